@@ -1,0 +1,42 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import ts from 'typescript-eslint';
+
+const ADAPTERS = ['gulp', 'grunt', 'cli'];
+
+/** Keeps a layer from importing the layers above it, statically or lazily. */
+function layer(name, forbidden) {
+  const regex = `^(\\.\\.\\/)+(${[...forbidden, 'index'].join('|')})[.\\/]`;
+  const message = `src/${name} may not import ${forbidden.join(', ')} or the entry point; see docs/architecture.md.`;
+  const selector = `ImportExpression[source.value=/${regex.replaceAll('\\/', '\\u002f')}/]`;
+  return {
+    files: [`src/${name}/**`],
+    rules: {
+      'no-restricted-imports': ['error', { paths: ['gulp', 'grunt'], patterns: [{ regex, message }] }],
+      'no-restricted-syntax': ['error', { selector, message }],
+    },
+  };
+}
+
+export default defineConfig(
+  { ignores: ['**/dist/'] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+  {
+    files: ['src/**/*.ts'],
+    extends: [ts.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+  },
+  layer('system', ['conditions', 'runner', ...ADAPTERS]),
+  layer('conditions', ['runner', ...ADAPTERS]),
+  layer('runner', ADAPTERS),
+  ADAPTERS.map((name) =>
+    layer(
+      name,
+      ADAPTERS.filter((other) => other !== name),
+    ),
+  ),
+);
