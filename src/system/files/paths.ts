@@ -1,0 +1,26 @@
+import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
+
+export const withSlashes = (path: string): string => path.replaceAll('\\', '/');
+
+/** Resolves a path that a user wrote, in which `/` and `\` both separate. */
+export const resolvePath = (baseDir: string, path: string): string =>
+  resolve(baseDir, sep === '/' ? withSlashes(path) : path);
+
+/** The way from a folder to a file on disk, with `/` between the parts. */
+export const relativeName = (from: string, path: string): string => relative(from, path).replaceAll(sep, '/');
+
+/** A path for messages: relative when it lies in the base directory. */
+export function displayPath(baseDir: string, path: string): string {
+  const name = relativeName(baseDir, path);
+  return /^\.\.(\/|$)/.test(name) || isAbsolute(name) ? path : name || '.';
+}
+
+/** Splits an Ant path on `:` and `;`, keeping Windows drive letters whole. */
+export const splitSearchPath = (text: string): string[] =>
+  text.match(sep === '/' ? /[^:;]+/g : /(?:[a-z]:(?=[\\/]))?[^:;]+/gi) ?? [];
+
+/** A folder and each folder above it. */
+export function ancestors(dir: string): string[] {
+  const parent = dirname(dir);
+  return parent === dir ? [dir] : [dir, ...ancestors(parent)];
+}

@@ -1,0 +1,33 @@
+import { statSync, type Stats } from 'node:fs';
+import { codeOf, ConditionError, messageOf } from '../../condition-error.js';
+
+/** Copying a file's time keeps whole milliseconds at best, so a copy can look this much older. */
+export const COPY_TOLERANCE_MS = 1;
+
+const ABSENT = new Set(['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG']);
+const NO_THROW = { throwIfNoEntry: false };
+
+/** Whether a file-system error means "there is no such file", as opposed to "cannot tell". */
+export const isAbsent = (error: unknown): boolean => ABSENT.has(codeOf(error) ?? '');
+
+export function fileFault(error: unknown, path: string, action: 'read' | 'write' = 'read'): ConditionError {
+  if (error instanceof ConditionError) return error;
+  const reason = messageOf(error).replace(/^(\w+): ([^,]+),.*/s, '$2 ($1)');
+  const code = action === 'write' ? 'UNWRITABLE' : isAbsent(error) ? 'NOT_FOUND' : 'UNREADABLE';
+  return new ConditionError(code, `cannot ${action} ${path}: ${reason}`, { cause: error });
+}
+
+/** Follows links. Undefined if nothing is there; a fault that hides the answer is an error. */
+export function statIfExists(path: string): Stats | undefined {
+  try {
+    return statSync(path, NO_THROW);
+  } catch (error) {
+    if (isAbsent(error)) return undefined;
+    throw fileFault(error, path);
+  }
+}
+
+/** Whether a source is newer than its target by more than `tolerance` milliseconds. */
+export const isNewer = (sourceMs: number, targetMs: number, tolerance = COPY_TOLERANCE_MS): boolean =>
+  // A copy loses up to a millisecond to rounding and then a microsecond to floating point.
+  sourceMs - targetMs > tolerance + (tolerance > 0 ? 0.002 : 0);

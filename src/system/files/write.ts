@@ -1,0 +1,39 @@
+import { chmodSync, mkdirSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { codeOf } from '../../condition-error.js';
+import { sleep } from '../timing.js';
+import { fileFault, statIfExists } from './stat.js';
+
+export const uniqueSuffix = (): string => `${process.pid}_${Math.random().toString(36).slice(2)}`;
+
+/** Windows refuses to replace a file for as long as a reader or a virus scanner has it open. */
+async function replace(temporary: string, target: string): Promise<void> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return renameSync(temporary, target);
+    } catch (error) {
+      if (process.platform !== 'win32' || tries === 20 || !/^E(PERM|BUSY|ACCES)$/.test(codeOf(error) ?? ''))
+        throw error;
+      await sleep(10 * tries);
+    }
+  }
+}
+
+/** Writes a file so that readers see all of the old or all of the new. Keeps its mode and any link to it. */
+export async function writeAtomically(path: string, contents: string | Uint8Array): Promise<void> {
+  const old = statIfExists(path);
+  const target = old ? realpathSync(path) : path;
+  const temporary = `${target}.${uniqueSuffix()}.tmp`;
+  try {
+    mkdirSync(dirname(target), { recursive: true });
+    writeFileSync(temporary, contents, { flag: 'wx', mode: old?.mode });
+    try {
+      if (old) chmodSync(temporary, old.mode);
+      await replace(temporary, target);
+    } finally {
+      rmSync(temporary, { force: true });
+    }
+  } catch (error) {
+    throw fileFault(error, path, 'write');
+  }
+}

@@ -1,0 +1,77 @@
+import { connect, type LookupFunction, type Socket } from 'node:net';
+import { after, onAbort } from '../timing.js';
+import { Unreachable } from './failure.js';
+import { isLocalhost, withoutBrackets } from './loopback.js';
+
+const BOTH_FAMILIES = [
+  { address: '127.0.0.1', family: 4 },
+  { address: '::1', family: 6 },
+];
+
+// The resolver often knows only one of the two, and the server may have chosen the other.
+const lookUpLocalhost: LookupFunction = (_host, _options, callback) =>
+  process.nextTick(callback, null, BOTH_FAMILIES);
+
+/** Socket options that try every address of `host`, in both IP families. */
+export function addressOptions(host: string): {
+  autoSelectFamily: true;
+  autoSelectFamilyAttemptTimeout: number;
+  lookup?: LookupFunction;
+} {
+  // Node gives up on an address after 250 ms by default, which is too soon for a distant server.
+  const options = { autoSelectFamily: true, autoSelectFamilyAttemptTimeout: 1000 } as const;
+  return isLocalhost(host) ? { ...options, lookup: lookUpLocalhost } : options;
+}
+
+/** Polling a closed local port can pick that same port as the source, and TCP then connects it to itself. */
+export const isSelfConnected = (socket: Socket): boolean =>
+  socket.localPort !== undefined &&
+  socket.localPort === socket.remotePort &&
+  socket.localAddress === socket.remoteAddress;
+
+/** Runs `work` with a signal that aborts with the caller's, after `timeout` ms (0: never), or when `work` ends. */
+export async function withTimeout<T>(
+  timeout: number,
+  signal: AbortSignal | undefined,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const controller = new AbortController();
+  let fail: (reason: unknown) => void = () => {};
+  const failure = new Promise<never>((_, reject) => (fail = reject));
+  const cancel = after(timeout || Infinity, () => fail(new Unreachable(timeout)));
+  const stopListening = onAbort(signal, () => fail(signal?.reason));
+  try {
+    return await Promise.race([failure, work(controller.signal)]);
+  } finally {
+    cancel();
+    stopListening();
+    controller.abort(null); // The default reason would capture a stack trace for every check.
+  }
+}
+
+export type Address = { host: string; port: number } | { path: string };
+
+/** Connects and hangs up. Resolves to the address that accepted, and rejects if none does. */
+export function probe(address: Address, timeout: number, signal: AbortSignal | undefined): Promise<string> {
+  return withTimeout(
+    timeout,
+    signal,
+    (done) =>
+      new Promise((resolve, reject) => {
+        const socket = connect(
+          'path' in address
+            ? address
+            : { host: withoutBrackets(address.host), port: address.port, ...addressOptions(address.host) },
+        );
+        onAbort(done, () => socket.destroy());
+        socket.on('error', reject).on('connect', () => {
+          if (isSelfConnected(socket)) reject(new Unreachable('connection refused'));
+          else if ('path' in address) resolve(address.path);
+          else
+            resolve(
+              `${socket.remoteFamily === 'IPv6' ? `[${socket.remoteAddress}]` : socket.remoteAddress}:${address.port}`,
+            );
+        });
+      }),
+  );
+}

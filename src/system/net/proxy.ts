@@ -1,0 +1,50 @@
+import { BlockList, isIP } from 'node:net';
+import { ConditionError } from '../../condition-error.js';
+import type { Environment } from '../process/environment.js';
+import { isLoopback, withoutBrackets } from './loopback.js';
+
+function inSubnet(host: string, entry: string): boolean {
+  const [network = '', bits] = entry.split('/');
+  const family = isIP(network);
+  if (!family || isIP(host) !== family || !(Number(bits) <= (family === 4 ? 32 : 128))) return false;
+  const list = new BlockList();
+  list.addSubnet(network, Number(bits), family === 4 ? 'ipv4' : 'ipv6');
+  return list.check(host, family === 4 ? 'ipv4' : 'ipv6');
+}
+
+function isExempt(url: URL, noProxy: string): boolean {
+  const host = withoutBrackets(url.hostname);
+  const port = url.port || (url.protocol === 'https:' ? '443' : '80');
+  return noProxy
+    .toLowerCase()
+    .split(/[\s,]+/)
+    .filter(Boolean)
+    .some((entry) => {
+      if (entry === '*' || entry === host) return true;
+      if (/\/\d+$/.test(entry)) return inSubnet(host, entry);
+      const [, name = '', onlyPort = port] = /^(?:\*?\.)?(.*?)(?::(\d+))?$/.exec(entry) ?? [];
+      return onlyPort === port && (host === withoutBrackets(name) || host.endsWith(`.${name}`));
+    });
+}
+
+function parseProxy(text: string, source: string): URL {
+  const address = text.includes('://') ? text : `http://${text}`;
+  if (URL.canParse(address) && /^(https?|socks5?):/i.test(address)) return new URL(address);
+  // The value is left out, as it may hold a password.
+  throw new ConditionError('INVALID_OPTION', `${source} is not an http://, https:// or socks5:// URL`, {
+    option: 'proxy',
+  });
+}
+
+/** The proxy for a URL: the one asked for (false: none), or the one that the usual variables name. */
+export function proxyFor(url: URL, asked: string | false | undefined, env: Environment): URL | undefined {
+  if (asked !== undefined) return asked === false ? undefined : parseProxy(asked, "option 'proxy'");
+  if (isLoopback(url.hostname) || isExempt(url, `${env.no_proxy ?? ''},${env.NO_PROXY ?? ''}`))
+    return undefined;
+  const names = [`${url.protocol.slice(0, -1)}_proxy`, 'all_proxy'].flatMap((name) => [
+    name,
+    name.toUpperCase(),
+  ]);
+  const name = names.find((one) => env[one]);
+  return name === undefined ? undefined : parseProxy(env[name] ?? '', name);
+}

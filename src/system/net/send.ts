@@ -1,0 +1,60 @@
+import { request as plainRequest, type IncomingMessage } from 'node:http';
+import { connect } from 'node:net';
+import type { Readable } from 'node:stream';
+import { onAbort } from '../timing.js';
+import { addressOptions, isSelfConnected } from './connect.js';
+import { Unreachable } from './failure.js';
+import { withoutBrackets } from './loopback.js';
+
+export interface Request {
+  url: URL;
+  method: string;
+  /** Names in lower case. */
+  headers: Record<string, string>;
+  proxy?: URL;
+  socketPath?: string;
+  ca?: (string | Buffer)[];
+  insecure?: boolean;
+  /** Aborting closes the connection, whatever state it is in. Every request must be aborted in the end. */
+  signal: AbortSignal;
+}
+
+export interface Response {
+  status: number;
+  headers: Record<string, string | string[] | undefined>;
+  body: Readable;
+}
+
+function sendPlain({ url, method, headers, socketPath, signal }: Request): Promise<Response> {
+  return new Promise((resolve, reject) => {
+    const host = withoutBrackets(url.hostname);
+    const socket = connect(
+      socketPath ? { path: socketPath } : { host, port: Number(url.port || 80), ...addressOptions(host) },
+    );
+    onAbort(signal, () => socket.destroy());
+    // The request is built only once there is a connection, which keeps polling a closed port cheap.
+    socket.on('error', reject).on('connect', () => {
+      if (isSelfConnected(socket)) return reject(new Unreachable('connection refused'));
+      const options = {
+        method,
+        path: url.pathname + url.search,
+        headers: { host: url.host, ...headers },
+        createConnection: () => socket,
+      };
+      const answer = (body: IncomingMessage): void =>
+        resolve({ status: body.statusCode ?? 0, headers: body.headers, body });
+      plainRequest(options, answer).on('upgrade', answer).on('error', reject).end();
+    });
+  });
+}
+
+/**
+ * Sends one request and resolves at its headers. undici speaks TLS, HTTP/2 and to proxies, but
+ * loading it takes several times as long as a whole plain check, so that goes through node:http.
+ */
+export async function send(request: Request): Promise<Response> {
+  const isPlain = request.url.protocol === 'http:' && !request.proxy;
+  const response = await (isPlain ? sendPlain : (await import('./send-undici.js')).sendWithUndici)(request);
+  response.body.on('error', () => {}); // Closing the connection under an unread body is no fault.
+  return response;
+}

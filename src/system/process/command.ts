@@ -1,0 +1,82 @@
+import { resolve } from 'node:path';
+import { statIfExists } from '../files/stat.js';
+import { readVariable, type Environment } from './environment.js';
+import { parseScriptLine, requireScript, scriptCommand } from './package-manager.js';
+import { quoteForCmd, quoteForSh } from './shell.js';
+import { which } from './which.js';
+
+/** A program with its arguments; or a shell line or `npm:SCRIPT`, with arguments to add to it. */
+export type Command = { argv: readonly string[] } | { line: string; args?: readonly string[] };
+
+export const describeCommand = (command: Command): string =>
+  'argv' in command
+    ? command.argv.map(quoteForSh).join(' ')
+    : [command.line, ...(command.args ?? []).map(quoteForSh)].join(' ');
+
+/** A command that failed or could not start. `exitCode` is what a shell would report. */
+export class CommandError extends Error {
+  override readonly name = 'CommandError';
+  constructor(
+    message: string,
+    readonly exitCode: number,
+  ) {
+    super(message);
+  }
+}
+
+/** What to hand to `spawn`. */
+export interface Launch {
+  file: string;
+  args: string[];
+  argv0?: string;
+  windowsVerbatimArguments?: boolean;
+}
+
+const onWindows = process.platform === 'win32';
+
+function shellLaunch(line: string, args: readonly string[], env: Environment): Launch {
+  if (!onWindows)
+    return {
+      file: '/bin/sh',
+      args: ['-c', args.length > 0 ? `${line.trimEnd()} "$@"` : line, 'sh', ...args],
+    };
+  const whole = [line, ...args.map(quoteForCmd)].join(' ');
+  return {
+    file: readVariable(env, 'ComSpec') ?? 'cmd.exe',
+    args: ['/d', '/e:on', '/v:off', '/s', '/c', `"${whole}"`],
+    windowsVerbatimArguments: true,
+  };
+}
+
+function notRunnable(program: string, cwd: string): CommandError {
+  if (/[\\/]/.test(program) && statIfExists(resolve(cwd, program)))
+    return new CommandError(`${program}: not an executable file`, 126);
+  const hint = /[\s=]/.test(program)
+    ? '. The words after -- run with no shell; for a shell line use --then'
+    : '';
+  return new CommandError(`${program}: command not found${hint}`, 127);
+}
+
+function programLaunch([program = '', ...args]: readonly string[], cwd: string, env: Environment): Launch {
+  const file = which(program, cwd, env);
+  if (file === undefined) throw notRunnable(program, cwd);
+  if (!onWindows) return { file, args, argv0: program };
+  return /\.(cmd|bat)$/i.test(file) ? shellLaunch(quoteForCmd(file), args, env) : { file, args };
+}
+
+export function planLaunch(command: Command, cwd: string, env: Environment): Launch {
+  if ('argv' in command) return programLaunch(command.argv, cwd, env);
+  const { line, args = [] } = command;
+  const call = parseScriptLine(line);
+  if (!call) return shellLaunch(line, args, env);
+  requireScript(call.script, cwd);
+  const words = scriptCommand(call.script, env);
+  if (call.rest === '') return programLaunch([...words, ...args], cwd, env);
+  return shellLaunch([...words.map(onWindows ? quoteForCmd : quoteForSh), call.rest].join(' '), args, env);
+}
+
+/** Finds a misspelt `npm:SCRIPT` before anything has run. */
+export function checkCommand(command: Command, cwd: string): void {
+  const call = 'line' in command && parseScriptLine(command.line);
+  if (call) requireScript(call.script, cwd);
+}

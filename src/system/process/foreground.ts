@@ -1,0 +1,53 @@
+import { now, onAbort } from '../timing.js';
+import type { Command } from './command.js';
+import type { Environment } from './environment.js';
+import { relaySignals } from './relay.js';
+import { Interrupted, statusOfSignal } from './signals.js';
+import { DEFAULT_GRACE_MS, startProcess, type ProcessTree } from './tree.js';
+
+export interface Ending {
+  status: number;
+  /** Whether a signal came while the command ran, in which case its work may be incomplete whatever its status. */
+  interrupted: boolean;
+}
+
+/**
+ * Runs a command that keeps the terminal and gets each signal once, and waits for it.
+ * Aborting `signal` ends the command's whole tree.
+ */
+export async function runInForeground(
+  command: Command,
+  cwd: string,
+  env: Environment,
+  signal?: AbortSignal,
+): Promise<Ending> {
+  let last: { name: NodeJS.Signals; at: number } | undefined;
+  let tree: ProcessTree | undefined;
+  const stopRelay = relaySignals(
+    (name) => (last = { name, at: now() }),
+    // A program passes signals on to its own children as it sees fit. A shell does not.
+    (name) => ('argv' in command ? tree?.child.kill(name) : tree?.signal(name)),
+  );
+  let ending: Promise<void> | undefined;
+  let stopListening = (): void => {};
+  try {
+    const started = (tree = startProcess(command, { cwd, env, stdio: 'inherit', ownGroup: false }));
+    stopListening = onAbort(signal, () => {
+      const timeToCleanUp = signal?.reason instanceof Interrupted ? DEFAULT_GRACE_MS : 0;
+      ending = started.ended(timeToCleanUp).then(() => started.end());
+    });
+    const status = await started.status;
+    // The signal that our command died of may reach us a moment after the news of its death.
+    if (status > 128) await new Promise((resolve) => setImmediate(resolve));
+    // A shell dies at once, while the program that it started may still be cleaning up.
+    if (last && 'line' in command) await started.ended(DEFAULT_GRACE_MS);
+    await ending;
+    // A command that stops cleanly on Ctrl-C has still been interrupted, and `a && b` must not go on to b.
+    // One that carries on for long, such as a REPL, has only used the key.
+    const stoppedByCtrlC = status === 0 && last?.name === 'SIGINT' && now() - last.at < DEFAULT_GRACE_MS;
+    return { status: stoppedByCtrlC ? statusOfSignal('SIGINT') : status, interrupted: last !== undefined };
+  } finally {
+    stopListening();
+    stopRelay();
+  }
+}

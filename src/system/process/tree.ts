@@ -1,0 +1,129 @@
+import { spawn, type ChildProcess, type StdioOptions } from 'node:child_process';
+import { join } from 'node:path';
+import { codeOf } from '../../condition-error.js';
+import { uniqueSuffix } from '../files/write.js';
+import { now, sleep } from '../timing.js';
+import { CommandError, describeCommand, planLaunch, type Command } from './command.js';
+import { trackDescendants } from './descendants.js';
+import { withLocalBins, type Environment } from './environment.js';
+import { statusOfSignal } from './signals.js';
+
+export const DEFAULT_GRACE_MS = 5000;
+
+export interface StartOptions {
+  cwd: string;
+  env: Environment;
+  stdio: StdioOptions;
+  /** Takes the process away from the terminal and its Ctrl-C, into a group that can be ended as one. */
+  ownGroup: boolean;
+}
+
+/** A process that we started, with everything that it starts. */
+export interface ProcessTree {
+  child: ChildProcess;
+  /** The first process's status as a shell reports it. Rejects if it could not start. */
+  status: Promise<number>;
+  /** Signals every process of the tree, once each. */
+  signal(name: NodeJS.Signals): void;
+  /** Resolves to whether every process had ended within `ms`. */
+  ended(ms: number): Promise<boolean>;
+  /** Sends TERM, waits `grace` milliseconds, sends KILL, and resolves when nothing is left. */
+  end(grace?: number): Promise<void>;
+  /** Leaves whatever is still running to itself. */
+  release(): void;
+}
+
+function kill(pid: number, signal: NodeJS.Signals | 0): boolean {
+  try {
+    return process.kill(pid, signal);
+  } catch {
+    return false;
+  }
+}
+
+/** A group of its own would outlive us if we were killed. This shell notices its input closing, and ends the group. */
+function startWatchdog(group: number): ChildProcess {
+  const script = `read _ || kill -s TERM -- -${group}`;
+  return spawn('/bin/sh', ['-c', script], {
+    stdio: ['pipe', 'ignore', 'ignore'],
+    detached: true,
+    env: {},
+  }).on('error', () => {});
+}
+
+function taskkill(pid: number): Promise<unknown> {
+  const program = join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', 'taskkill.exe');
+  const child = spawn(program, ['/pid', String(pid), '/t', '/f'], { stdio: 'ignore', windowsHide: true });
+  return new Promise((resolve) => child.on('error', resolve).on('exit', resolve));
+}
+
+/** Starts a command. A tree with `ownGroup` needs `end` or `release`, even after it has exited. */
+export function startProcess(
+  command: Command,
+  { cwd, env: given, stdio, ownGroup }: StartOptions,
+): ProcessTree {
+  const marker = `RUN_IF_TREE_${uniqueSuffix()}`;
+  const env = { ...withLocalBins(given, cwd), [marker]: '1' };
+  const { file, args, ...settings } = planLaunch(command, cwd, env);
+  const detached = ownGroup && process.platform !== 'win32';
+  const child = spawn(file, args, { ...settings, cwd, env, stdio, detached });
+  const { pid } = child;
+  const watchdog = detached && pid ? startWatchdog(pid) : undefined;
+
+  const status = new Promise<number>((resolve, reject) => {
+    child.on('exit', (code, signal) => resolve(signal ? statusOfSignal(signal) : (code ?? 1)));
+    child.on('error', (error) => {
+      reject(
+        new CommandError(
+          `cannot run ${describeCommand(command)}: ${error.message}`,
+          codeOf(error) === 'ENOENT' ? 127 : 126,
+        ),
+      );
+    });
+  });
+
+  const isRunning = (): boolean => pid !== undefined && child.exitCode === null && child.signalCode === null;
+  // If our process has exited and its pid is in use again, the group with that number is somebody else's.
+  const ourGroup = (): number | undefined =>
+    detached && pid && (isRunning() || !kill(pid, 0)) ? pid : undefined;
+  let list: ReturnType<typeof trackDescendants>;
+  const members = () =>
+    (list ??= trackDescendants(
+      marker,
+      (one) => (one.pid === pid && isRunning()) || (one.group === pid && ourGroup() === pid),
+    ))?.();
+
+  function signal(name: NodeJS.Signals): void {
+    const group = ourGroup();
+    const others = members()?.filter((one) => one.group !== group);
+    if (group) kill(-group, name);
+    else if (!others) child.kill(name);
+    for (const one of others ?? []) kill(one.pid, name);
+  }
+
+  function isAlive(): boolean {
+    const group = ourGroup();
+    return isRunning() || (members()?.length ?? Number(group !== undefined && kill(-group, 0))) > 0;
+  }
+
+  async function ended(ms: number): Promise<boolean> {
+    const deadline = now() + ms;
+    for (let pause = 2; isAlive(); pause = Math.min(pause * 2, 50)) {
+      if (now() >= deadline) return false;
+      await sleep(pause);
+    }
+    return true;
+  }
+
+  const release = (): void => void watchdog?.kill('SIGKILL');
+
+  async function end(grace = DEFAULT_GRACE_MS): Promise<void> {
+    if (process.platform === 'win32' && pid && isRunning()) await taskkill(pid);
+    signal('SIGTERM');
+    // KILL is repeated because a process may have forked between our listing it and its death.
+    for (let round = 0; !(await ended(round === 0 ? grace : 200)) && round < 10; round++) signal('SIGKILL');
+    release();
+  }
+
+  return { child, status, signal, ended, end, release };
+}

@@ -1,0 +1,82 @@
+import { ConditionError } from '../../condition-error.js';
+import { escapeOne, isContinued, syntaxError, unescapeOne, type Entry, type LineFormat } from './entry.js';
+
+const NAME = /^[\p{L}\p{N}_.-]+$/u;
+const ASSIGNMENT = /^\s*(?:export\s+)?([\p{L}\p{N}_.-]+)\s*=/u;
+
+type Value = Pick<Entry, 'value' | 'lastLine'>;
+
+function closingQuote(text: string, quote: string): number {
+  for (let i = 0; i < text.length; i += quote === '"' && text[i] === '\\' ? 2 : 1)
+    if (text[i] === quote) return i;
+  return -1;
+}
+
+function readQuoted(start: string, lines: readonly string[], firstLine: number, file: string): Value {
+  const quote = start.charAt(0);
+  let raw = '';
+  for (let lastLine = firstLine; lastLine < lines.length; lastLine++) {
+    const text = lastLine === firstLine ? start.slice(1) : (lines[lastLine] ?? '');
+    const end = closingQuote(text, quote);
+    raw += end === -1 ? `${text}\n` : text.slice(0, end);
+    if (end === -1) continue;
+    if (!/^\s*(#|$)/.test(text.slice(end + 1)))
+      throw syntaxError(file, lastLine, `there is text after the closing ${quote}`);
+    const unescape = (_: string, code: string): string => (code === '\n' ? '' : unescapeOne(code));
+    return {
+      value: quote === '"' ? raw.replace(/\\(u[\da-fA-F]{4}|[nrt"\\$`\n])/g, unescape) : raw,
+      lastLine,
+    };
+  }
+  throw syntaxError(file, firstLine, `the ${quote} is never closed`);
+}
+
+function readBare(start: string, lines: readonly string[], firstLine: number): Value {
+  let [value, part, lastLine] = ['', start, firstLine];
+  // `DIR=C:\tmp\` is a Windows path and no continuation, unless the next line is of no other use.
+  while (
+    isContinued(part) &&
+    /^\s*[^\s#]/.test(lines[lastLine + 1] ?? '') &&
+    !ASSIGNMENT.test(lines[lastLine + 1] ?? '')
+  ) {
+    value += part.slice(0, -1);
+    part = lines[++lastLine] ?? '';
+  }
+  return { value: (value + part).replace(/\s#.*/s, '').trim(), lastLine };
+}
+
+function parse(lines: readonly string[], file: string): Entry[] {
+  const entries: Entry[] = [];
+  for (let firstLine = 0; firstLine < lines.length; firstLine++) {
+    const line = lines[firstLine] ?? '';
+    if (/^\s*(#|$|export\s+\w+\s*$)/.test(line)) continue;
+    const [head, name] = ASSIGNMENT.exec(line) ?? [];
+    if (head === undefined || name === undefined) throw syntaxError(file, firstLine, 'expected NAME=VALUE');
+    const rest = line.slice(head.length);
+    const value = /^\s*['"`]/.test(rest)
+      ? readQuoted(rest.trimStart(), lines, firstLine, file)
+      : readBare(rest, lines, firstLine);
+    entries.push({ name, firstLine, ...value });
+    firstLine = value.lastLine;
+  }
+  return entries;
+}
+
+function format(name: string, value: string, asciiOnly: boolean): string {
+  if (!NAME.test(name) || (asciiOnly && /[^ -~]/.test(name))) {
+    throw new ConditionError(
+      'INVALID_OPTION',
+      `this .env file cannot hold the name '${name}'; use a .properties or .json file`,
+    );
+  }
+  if (/^[\w@%+:,./-]*$/.test(value)) return `${name}=${value}`;
+  const unsafe = asciiOnly ? /[^ -~]/g : /[\p{Cc}\p{Cs}\ufffd]/gu;
+  if (!value.includes("'") && value.search(unsafe) === -1) return `${name}='${value}'`;
+  const escaped = value
+    .replace(/["\\$`]/g, escapeOne)
+    .replace(unsafe, (char) => (char === '\f' ? '\\u000c' : escapeOne(char)));
+  return `${name}="${escaped}"`;
+}
+
+/** `.env` files. Nothing in a value is expanded. */
+export const dotenvFormat: LineFormat = { parse, format };

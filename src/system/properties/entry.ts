@@ -1,0 +1,38 @@
+import { ConditionError } from '../../condition-error.js';
+
+/** One assignment in a property file, with the lines that it takes up, counted from 0. */
+export interface Entry {
+  name: string;
+  value: string;
+  firstLine: number;
+  lastLine: number;
+}
+
+/** A file format that holds one assignment after another. */
+export interface LineFormat {
+  parse(lines: readonly string[], file: string): Entry[];
+  /** One line that reads back as this assignment and nothing else. */
+  format(name: string, value: string, asciiOnly: boolean): string;
+}
+
+/** The line itself is left out of the message, as it may hold a secret. */
+export const syntaxError = (file: string, lineIndex: number, problem: string): ConditionError =>
+  new ConditionError('SYNTAX', `${file}:${lineIndex + 1}: ${problem}`);
+
+const LETTERS: Record<string, string> = { n: '\n', r: '\r', t: '\t', f: '\f' };
+
+/** What follows a backslash, as the character that it stands for. */
+export const unescapeOne = (code: string): string =>
+  code.length === 5 ? String.fromCharCode(parseInt(code.slice(1), 16)) : (LETTERS[code] ?? code);
+
+export function escapeOne(char: string): string {
+  const letter = Object.keys(LETTERS).find((key) => LETTERS[key] === char);
+  return `\\${letter ?? (/[ -~]/.test(char) ? char : `u${char.charCodeAt(0).toString(16).padStart(4, '0')}`)}`;
+}
+
+/** Whether a line ends in a backslash that is not itself escaped. */
+export function isContinued(line: string): boolean {
+  let slashes = 0;
+  while (line[line.length - 1 - slashes] === '\\') slashes++;
+  return slashes % 2 === 1;
+}

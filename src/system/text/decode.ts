@@ -1,0 +1,70 @@
+import { isUtf8 } from 'node:buffer';
+import { readFileSync } from 'node:fs';
+import { ConditionError } from '../../condition-error.js';
+import { fileFault, statIfExists } from '../files/stat.js';
+
+const MAX_TEXT_FILE = 16 * 1024 * 1024;
+
+export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'windows-1252';
+
+/** The byte order of UTF-16 text, known by its mark or by the zero half of its ASCII characters. */
+export function detectUtf16(bytes: Uint8Array): Encoding | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  const sample = bytes.subarray(0, 512);
+  const zerosAt = (parity: number): number =>
+    sample.filter((byte, i) => byte === 0 && i % 2 === parity).length;
+  const [even, odd] = [zerosAt(0), zerosAt(1)];
+  if (odd > sample.length / 4 && even < odd / 4) return 'utf-16le';
+  if (even > sample.length / 4 && odd < even / 4) return 'utf-16be';
+  return undefined;
+}
+
+const hasUtf8Mark = (bytes: Uint8Array): boolean =>
+  bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+
+/** UTF-8 beside bytes that are not, or four different high bytes in a row: no Latin-1 text looks like either. */
+const NOT_LATIN_1 =
+  /[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\xbf]{2}|([\x80-\xff])(?!\1)([\x80-\xff])(?!\2)[\x80-\xff]{2}/;
+
+/** Refuses a guess at Latin-1 that would garble a value. Comments, and lines without a value, can hold anything. */
+function requireLatin1(bytes: Uint8Array, file: string): void {
+  const lines = splitLines(Buffer.from(bytes).toString('latin1'));
+  const index = lines.findIndex(
+    (line) => /^\s*[^\s#!][^=:]*[=:]/.test(line) && NOT_LATIN_1.test(line.slice(line.search(/[=:]/))),
+  );
+  if (index === -1) return;
+  throw new ConditionError(
+    'UNREADABLE',
+    `${file}:${index + 1}: this is in another code page than Latin-1, or in a mix of encodings; save the file as UTF-8`,
+  );
+}
+
+/** Text in UTF-8, UTF-16 or Latin-1, without its byte-order mark. `file` names it in errors. */
+function decodeText(bytes: Uint8Array, file: string, strict: boolean): string {
+  const encoding = detectUtf16(bytes) ?? (hasUtf8Mark(bytes) || isUtf8(bytes) ? 'utf-8' : 'windows-1252');
+  if (encoding === 'windows-1252' && strict) requireLatin1(bytes, file);
+  const decoder = new TextDecoder(encoding);
+  // Without `stream`, some Node versions decode windows-1252 as ISO-8859-1 and lose € and curly quotes.
+  const text = decoder.decode(bytes, { stream: true }) + decoder.decode();
+  const damaged = encoding.startsWith('utf-16') || (encoding === 'utf-8' && !isUtf8(bytes));
+  const bad = text.search(damaged ? /[\0\ufffd]/ : /\0/);
+  if (bad === -1) return text;
+  const line = splitLines(text.slice(0, bad)).length;
+  throw new ConditionError('UNREADABLE', `${file}:${line}: this is not UTF-8, UTF-16 or Latin-1 text`);
+}
+
+export const splitLines = (text: string): string[] => text.split(/\r\n|\r|\n/);
+
+/** A whole property or checksum file as text, or undefined if it does not exist. `strict` refuses other code pages. */
+export function readTextFile(path: string, { strict = false } = {}): string | undefined {
+  const stats = statIfExists(path);
+  if (!stats) return undefined;
+  if (!stats.isFile()) throw new ConditionError('UNREADABLE', `${path} is not a regular file`);
+  if (stats.size > MAX_TEXT_FILE) throw new ConditionError('LIMIT', `${path} is over the limit of 16 MiB`);
+  try {
+    return decodeText(readFileSync(path), path, strict);
+  } catch (error) {
+    throw fileFault(error, path);
+  }
+}

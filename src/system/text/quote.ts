@@ -1,0 +1,17 @@
+const ESCAPES: Record<string, string> = { '\\': '\\\\', "'": "\\'", '\n': '\\n', '\r': '\\r', '\t': '\\t' };
+
+const escapeCharacter = (char: string): string =>
+  ESCAPES[char] ?? `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+
+/* eslint-disable no-control-regex -- finding control characters is the point */
+
+/** `text` as a single-quoted JavaScript string. */
+export const quote = (text: string): string => `'${text.replace(/[\\'\0-\x1f\x7f-\x9f]/g, escapeCharacter)}'`;
+
+/** `text` on one line, with nothing in it that a terminal would act on. */
+export const printable = (text: string): string => text.replace(/[\0-\x1f\x7f-\x9f]/g, escapeCharacter);
+
+/* eslint-enable no-control-regex */
+
+/** `text` as a part of a regular expression that matches only itself. */
+export const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
