@@ -1,0 +1,116 @@
+import type { Context } from './context.js';
+
+/** An answer with what was seen on the way to it, such as `{ result: false, observed: 'answered 503' }`. */
+export interface Outcome {
+  result: boolean;
+  observed: string;
+}
+
+/** What a condition's test gets beside its options. */
+export interface Scope {
+  readonly context: Context;
+  /** Aborts when the answer is no longer wanted. */
+  readonly signal: AbortSignal | undefined;
+  /** Tells a wait to check again as soon as something happens to this absolute path. Call it before looking. */
+  watch(path: string): void;
+  /** @internal */
+  readonly evaluation: Evaluation;
+  /**
+   * Evaluates the condition's child at this index.
+   * @internal
+   */
+  child(index: number): Promise<boolean>;
+}
+
+/** A question about the build. It is plain data and does nothing until it is evaluated. */
+export interface Condition {
+  readonly kind: 'run-if condition';
+  readonly name: string;
+  /** The options as given, under their documented names. */
+  readonly options: Readonly<Record<string, unknown>>;
+  /**
+   * The options that were given by position.
+   * @internal
+   */
+  readonly positional: readonly string[];
+  readonly children: readonly Test[];
+  /**
+   * Reads the options from `this`, so that a copy with Grunt's templates expanded uses its own.
+   * @internal
+   */
+  check(scope: Scope): Outcome | Promise<Outcome>;
+  /** The expression that builds this condition. */
+  toString(): string;
+}
+
+/** A function's answer counts as it would in an `if`. If it is a condition, that is evaluated. */
+export type TestFunction = (context: Context, scope: { readonly signal: AbortSignal | undefined }) => unknown;
+
+/** Anything that is accepted as a condition. */
+export type Test = Condition | boolean | TestFunction | (() => Condition);
+
+/**
+ * One node of an evaluation. It is filled in as the work goes on, so one that is cut off can still be explained.
+ * @internal
+ */
+export interface Finding extends Outcome {
+  readonly test: Test;
+  state: 'skipped' | 'running' | 'done';
+  children: Finding[];
+}
+
+/**
+ * What a wait learns from the conditions that it checks.
+ * @internal
+ */
+export interface WaitHints {
+  watch(path: string): void;
+  /** The check puts load on another machine or starts a process. */
+  costly(): void;
+  /** The user allows the check this many milliseconds. */
+  allow(ms: number): void;
+}
+
+/**
+ * A record that has to follow the guarded work.
+ * @internal
+ */
+export interface Ledger {
+  /** Called before the work starts. */
+  open(): void;
+  /** Called when the work has ended. */
+  close(succeeded: boolean): Promise<void>;
+}
+
+/**
+ * The work that an evaluation decides about.
+ * @internal
+ */
+export interface GuardedWork {
+  /** Tells this work from all other work in the project. */
+  readonly id: string;
+  /** Everything beside its id that defines what the work does. */
+  recipe(): string;
+  readonly force: boolean;
+  readonly dryRun: boolean;
+  /** By the file that holds each record. */
+  readonly ledgers: Map<string, Ledger>;
+}
+
+/**
+ * What all the nodes of one evaluation share.
+ * @internal
+ */
+export interface Evaluation {
+  readonly context: Context;
+  readonly signal?: AbortSignal;
+  readonly wait?: WaitHints;
+  readonly work?: GuardedWork;
+  readonly progress?: (text: string) => void;
+  /** Wraps the evaluation of each node, and may fill the finding in instead of calling `settle`. */
+  readonly around?: (finding: Finding, settle: () => Promise<void>) => Promise<void> | undefined;
+}
+
+/** @internal */
+export const isCondition = (value: unknown): value is Condition =>
+  (value as Partial<Condition> | null | undefined)?.kind === 'run-if condition';

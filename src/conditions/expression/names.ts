@@ -1,0 +1,80 @@
+import { ConditionError } from '../../condition-error.js';
+import { quote } from '../../system/text/quote.js';
+import type { Condition, Outcome } from '../condition.js';
+import type { Context } from '../context.js';
+import { createCondition } from '../define.js';
+import { expandText } from '../expand.js';
+import { describeProperty } from '../kinds/isset.js';
+import { isFalseWord } from '../values.js';
+import { QUOTING_ADVICE } from './scanner.js';
+
+/** A bare name in an expression, which reads the property of that name. */
+export class Name {
+  constructor(readonly name: string) {}
+
+  toString(): string {
+    return this.name;
+  }
+}
+
+export const isBuiltInName = (name: string): boolean => /^(env|pkg|os)\./.test(name);
+
+export const lostQuotes = (name: string, problem: string): string =>
+  `${name} has no quotes, so it reads a property, ${problem}. For text write ${quote(name)}. ${QUOTING_ADVICE}`;
+
+/** `env.BRANCH == main` is nearly always `'main'` after a shell has been at it, and must not be a quiet false. */
+function refuseIfUnquotedText(name: string, context: Context): void {
+  if (!context.has(name) && !isBuiltInName(name))
+    throw new ConditionError('SYNTAX', lostQuotes(name, 'and that is not set'));
+}
+
+/** A name on its own: true when the property is set to anything that does not say no. */
+export function truthOf({ name }: Name): Condition {
+  return createCondition({
+    name: 'expression',
+    toString: () => name,
+    check: ({ context }) => ({
+      result: !isFalseWord(context.get(name) ?? ''),
+      observed: describeProperty(name, context),
+    }),
+  });
+}
+
+/** `==` and `!=`, where an unset property equals nothing. */
+export function comparison(left: Name | string, operator: '==' | '!=', right: Name | string): Condition {
+  const text = (side: Name | string): string => (side instanceof Name ? side.name : quote(side));
+  return createCondition({
+    name: 'expression',
+    toString: () => `${text(left)} ${operator} ${text(right)}`,
+    check({ context }): Outcome {
+      if (left instanceof Name && right instanceof Name) refuseIfUnquotedText(right.name, context);
+      const sides = [left, right];
+      const [a, b] = sides.map((side) =>
+        side instanceof Name ? context.get(side.name) : expandText(side, context),
+      );
+      const seen = sides.flatMap((side) =>
+        side instanceof Name ? describeProperty(side.name, context) : [],
+      );
+      return {
+        result: (a !== undefined && a === b) === (operator === '=='),
+        observed: seen.join(', ') || `${quote(a ?? '')} and ${quote(b ?? '')}`,
+      };
+    },
+  });
+}
+
+/** A call with bare names among its arguments, which `inner` has as `${name}`. It is false while one is unset. */
+export function readingNames(inner: Condition, names: readonly string[], source: string): Condition {
+  return {
+    ...inner,
+    toString: () => source,
+    check(scope) {
+      const unset = names.find((name) => !scope.context.has(name));
+      // These two are made for flags that may be unset.
+      if (unset === undefined || inner.name === 'istrue' || inner.name === 'isfalse')
+        return inner.check(scope);
+      refuseIfUnquotedText(unset, scope.context);
+      return { result: false, observed: describeProperty(unset, scope.context) };
+    },
+  };
+}

@@ -1,0 +1,67 @@
+import { ConditionError, type ErrorCode } from '../../condition-error.js';
+import { printable } from '../../system/text/quote.js';
+
+const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
+const EXCERPT = 60;
+
+export const QUOTING_ADVICE = `If it had quotes, a shell has removed them: put the whole expression in "double quotes" and its strings in 'single' ones.`;
+
+/** Reads an expression's text from left to right. */
+export class Scanner {
+  position = 0;
+
+  constructor(readonly source: string) {}
+
+  /** Skips white space, and returns where the next token starts. */
+  start(): number {
+    while (/\s/.test(this.source.charAt(this.position))) this.position++;
+    return this.position;
+  }
+
+  /** Takes the next token if it matches a sticky pattern. */
+  match(pattern: RegExp): string | undefined {
+    pattern.lastIndex = this.start();
+    const token = pattern.exec(this.source)?.[0];
+    this.position += token?.length ?? 0;
+    return token;
+  }
+
+  take(token: string): boolean {
+    const found = this.source.startsWith(token, this.start());
+    if (found) this.position += token.length;
+    return found;
+  }
+
+  /** An unknown escape keeps its backslash, so that `'\d+'` and `'src\lib'` mean what they seem to. */
+  string(): string | undefined {
+    const token = this.match(/'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"/sy);
+    if (token === undefined && /['"]/.test(this.source.charAt(this.position))) {
+      throw this.error(
+        `this string is not closed. cmd.exe splits at spaces inside 'single quotes', so put "double quotes" around the whole expression`,
+      );
+    }
+    const unescape = (_: string, code: string): string =>
+      code.length > 1 ? String.fromCharCode(parseInt(code.slice(1), 16)) : (ESCAPES[code] ?? code);
+    return token?.slice(1, -1).replace(/\\(u[\da-fA-F]{4}|[nrt'"\\])/g, unescape);
+  }
+
+  /** An error with the expression below it, and a caret below the fault. */
+  error(problem: string, at = this.start(), code: ErrorCode = 'SYNTAX'): ConditionError {
+    const before = printable(`${at > EXCERPT ? '…' : ''}${this.source.slice(Math.max(0, at - EXCERPT), at)}`);
+    const after = printable(this.source.slice(at, at + EXCERPT));
+    return new ConditionError(code, `${problem}\n  ${before}${after}\n  ${' '.repeat(before.length)}^`);
+  }
+
+  unexpected(wanted: string): ConditionError {
+    const rest = this.source.slice(this.start());
+    const single = /^[=&|](?![=&|])/.exec(rest)?.[0];
+    const word = /^(and|or)\b/i.exec(rest)?.[0].toLowerCase();
+    let advice = '';
+    if (single ?? word) advice = ` Did you mean ${single?.repeat(2) ?? (word === 'and' ? '&&' : '||')}?`;
+    else if (rest !== '' && !/['"]/.test(this.source) && /[(=]/.test(this.source))
+      advice = ` Text needs quotes. ${QUOTING_ADVICE}`;
+    return this.error(
+      `expected ${wanted}, but ${rest === '' ? 'the expression ends' : `found ${printable(/^\w{1,20}|./su.exec(rest)?.[0] ?? '')}`}.${advice}`,
+    );
+  }
+}
