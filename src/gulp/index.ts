@@ -1,0 +1,3 @@
+export { condition } from '../runner/condition-step.js';
+export { waitfor } from '../runner/waitfor.js';
+export { unless, when } from './when.js';

@@ -1,0 +1,60 @@
+import type { ChildProcess } from 'node:child_process';
+import { finished } from 'node:stream';
+
+interface Observable {
+  subscribe(observer: { next(): void; error(error: unknown): void; complete(): void }): unknown;
+}
+
+const hasMethod = (value: unknown, name: string): boolean =>
+  typeof (value as Record<string, unknown> | null | undefined)?.[name] === 'function';
+
+function streamEnd(stream: NodeJS.ReadWriteStream): Promise<void> {
+  return new Promise((resolve, reject) => {
+    // `src.pipe(process.stdout)` returns a stream that never ends.
+    if ([process.stdout, process.stderr].includes(stream as never)) return resolve();
+    // A stream that is already over sends no more events. Node knows that of its own, but not of gulp 5's.
+    const { destroyed, _readableState: state } = stream as {
+      destroyed?: boolean;
+      _readableState?: { error?: Error | null };
+    };
+    if (destroyed && '_duplexState' in stream) return state?.error ? reject(state.error) : resolve();
+    finished(stream, (error) => (error ? reject(error) : resolve()));
+    // Nothing else reads the last stream of a pipeline, which would stall once its buffer was full.
+    if (hasMethod(stream, 'resume')) stream.resume();
+  });
+}
+
+function processEnd(child: ChildProcess): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const settle = (code: number | null, signal: string | null): void =>
+      code === 0
+        ? resolve()
+        : reject(
+            new Error(`${child.spawnfile} ${signal ? `was ended by ${signal}` : `exited with ${code}`}`),
+          );
+    if (child.exitCode !== null || child.signalCode !== null) return settle(child.exitCode, child.signalCode);
+    child.on('error', reject).on('exit', settle);
+    child.stdout?.resume();
+    child.stderr?.resume();
+  });
+}
+
+/**
+ * Waits for whatever a task returned: a promise, stream, child process or observable, or a promise of one.
+ * Resolves to the value at the end of the promises.
+ */
+export async function completion<T>(returned: T): Promise<Awaited<T>> {
+  const value = hasMethod(returned, 'then') ? await returned : (returned as Awaited<T>);
+  if (hasMethod(value, 'on') && hasMethod(value, 'kill')) await processEnd(value as ChildProcess);
+  else if (hasMethod(value, 'on') && (hasMethod(value, 'pipe') || hasMethod(value, 'write')))
+    await streamEnd(value as NodeJS.ReadWriteStream);
+  else if (hasMethod(value, 'subscribe'))
+    await new Promise<void>((complete, error) =>
+      (value as Observable).subscribe({ next() {}, error, complete }),
+    );
+  return value;
+}
+
+/** Whether gulp would take a task's return value as the sign of its end, in place of the callback. */
+export const signalsCompletion = (returned: unknown): boolean =>
+  ['then', 'on', 'subscribe'].some((name) => hasMethod(returned, name));

@@ -1,0 +1,57 @@
+import type { Condition, Evaluation, Finding, GuardedWork, Test } from '../conditions/condition.js';
+import { isset } from '../conditions/kinds/isset.js';
+import { invalid } from '../conditions/options/check.js';
+import { requireTest } from '../conditions/settle.js';
+import { decisionBehind } from './condition-step.js';
+import { reasonFor } from './output.js';
+
+/** As in Ant's `if`, a property counts when it is set, whatever its value. If a step decided it, the verdict says how. */
+function propertyTest(name: string): Condition {
+  if (/[(=]|&&|\|\|/.test(name))
+    throw invalid(`a string here names a property, and '${name}' looks like an expression; use the builders`);
+  const plain = isset(name);
+  return {
+    ...plain,
+    async check(scope) {
+      const { result, observed } = await plain.check(scope);
+      const decision = decisionBehind(name, scope.context);
+      return {
+        result,
+        observed:
+          decision?.result === result ? `${observed}, as ${reasonFor(decision, scope.context)}` : observed,
+      };
+    },
+  };
+}
+
+/** What `when`, `unless` and a task's `if` accept: a test, or the name of a property. */
+export const toGuardTest = (test: unknown): Test =>
+  typeof test === 'string' ? propertyTest(test) : requireTest(test);
+
+export const guardedWork = (
+  work: Pick<GuardedWork, 'id' | 'recipe'> & Partial<GuardedWork>,
+): GuardedWork => ({
+  ...work,
+  force: work.force ?? false,
+  dryRun: work.dryRun ?? false,
+  ledgers: new Map(),
+});
+
+/** Does the work that `finding` has allowed, and keeps the `changed` records in step with it. */
+export async function perform<T>(
+  _finding: Finding,
+  evaluation: Evaluation & { work: GuardedWork },
+  run: () => Promise<T>,
+  succeeded: (result: T) => boolean = () => true,
+): Promise<T> {
+  const { ledgers } = evaluation.work;
+  for (const ledger of ledgers.values()) ledger.open();
+  let success = false;
+  try {
+    const result = await run();
+    success = succeeded(result) && !evaluation.signal?.aborted;
+    return result;
+  } finally {
+    for (const ledger of ledgers.values()) await ledger.close(success);
+  }
+}

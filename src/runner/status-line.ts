@@ -1,0 +1,31 @@
+import type { Context } from '../conditions/context.js';
+import { createMask } from '../conditions/secrets.js';
+import { printable } from '../system/text/quote.js';
+import { CLEAR_LINE, isLive } from './output.js';
+
+const FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
+const FRAME_MS = 125;
+
+export const fit = (text: string, width: number): string =>
+  text.length > width ? `${text.slice(0, Math.max(0, width - 1))}…` : text;
+
+/**
+ * Keeps one line of a terminal up to date with `describe(width)`, and shows nothing for work that is over in a moment.
+ * Returns a function that clears the line. Off a terminal it does nothing.
+ */
+export function showStatus(context: Context, describe: (width: number) => string): () => void {
+  if (!isLive(context)) return () => {};
+  const { output } = context;
+  const mask = createMask(context);
+  let frames = 0;
+  const timer = setInterval(() => {
+    const width = (output.columns || 80) - 3;
+    const text = `${FRAMES.charAt(frames++ % FRAMES.length)} ${fit(printable(mask(describe(width))), width)}`;
+    // Wrapping is off while drawing, as wide characters could overflow. The cursor goes back, so other output replaces the line.
+    output.write(`${CLEAR_LINE}\x1b[?7l${text}\x1b[?7h\r`);
+  }, FRAME_MS).unref();
+  return () => {
+    clearInterval(timer);
+    if (frames > 0) output.write(CLEAR_LINE);
+  };
+}

@@ -1,0 +1,85 @@
+import { ConditionError } from '../condition-error.js';
+import type { Evaluation } from '../conditions/condition.js';
+import type { Context } from '../conditions/context.js';
+import {
+  blame,
+  blaming,
+  convertOptions,
+  expandOptions,
+  invalid,
+  nameOptions,
+} from '../conditions/options/check.js';
+import type { Declarations, ParsedOptions } from '../conditions/options/types.js';
+import { valueText } from '../conditions/text-form.js';
+import { isRecord } from '../conditions/values.js';
+import { isContext, sharedContext } from './context.js';
+import { EVALUATE_OPTIONS } from './evaluate.js';
+
+/** A named function that gulp and our runner accept as a task. It runs each time it is called or awaited. */
+export interface Step<T = void> extends Pick<Promise<T>, 'then' | 'catch' | 'finally'> {
+  (context?: Context, scope?: { readonly signal?: AbortSignal }): Promise<T>;
+  (done: (error?: Error | null) => void): void;
+}
+
+/**
+ * Reports a promise's end to a gulp-style callback.
+ * @internal
+ */
+export function callBack(work: Promise<unknown>, done: (error?: Error | null) => void): void {
+  work.then(
+    () => done(),
+    (error: unknown) => {
+      // Our errors say all there is to say, and this keeps gulp from printing their stack too.
+      const isOurs =
+        error instanceof ConditionError
+          ? error.code !== 'TEST_FAILED'
+          : (error as Error | undefined)?.name === 'TimeoutError';
+      if (isOurs) Object.defineProperty(error, 'showStack', { value: false, configurable: true });
+      done((error || new Error('the task failed without giving a reason')) as Error);
+    },
+  );
+}
+
+/**
+ * Makes a step from its options, which are checked now, and expanded each time it runs.
+ * @internal
+ */
+export function createStep<D extends Declarations, T>(
+  { kind, name, options, given }: { kind: string; name: string; options: D; given: unknown },
+  work: (options: ParsedOptions<D>, evaluation: Evaluation) => Promise<T>,
+): Step<T> {
+  const declarations = { ...options, ...EVALUATE_OPTIONS };
+  const named = blaming(kind, () => {
+    if (!isRecord(given)) throw invalid(`expected an object of options, not ${valueText(given)}`);
+    return nameOptions(declarations, Object.entries(given));
+  });
+  const own = blaming(kind, () => convertOptions(declarations, named, {})) as ParsedOptions<
+    typeof EVALUATE_OPTIONS
+  >;
+
+  async function run(callerContext?: unknown, scope?: { signal?: AbortSignal }): Promise<T> {
+    const context = own.context ?? (isContext(callerContext) ? callerContext : sharedContext());
+    const signal =
+      own.signal && scope?.signal
+        ? AbortSignal.any([own.signal, scope.signal])
+        : (own.signal ?? scope?.signal);
+    try {
+      return await work(convertOptions(options, expandOptions(declarations, named, context), { context }), {
+        context,
+        signal,
+      });
+    } catch (error) {
+      throw error instanceof ConditionError ? blame(error, kind) : error;
+    }
+  }
+
+  const step = (first?: unknown, scope?: { signal?: AbortSignal }): Promise<T> | void =>
+    typeof first === 'function' ? callBack(run(), first as () => void) : run(first, scope);
+  const awaitable: Pick<Promise<T>, 'then' | 'catch' | 'finally'> = {
+    then: (resolved, rejected) => run().then(resolved, rejected),
+    catch: (rejected) => run().catch(rejected),
+    finally: (settled) => run().finally(settled),
+  };
+  // No displayName: gulp would list an exported step under that, and not under the name of the export.
+  return Object.assign(Object.defineProperty(step, 'name', { value: name }), awaitable) as Step<T>;
+}

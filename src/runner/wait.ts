@@ -1,0 +1,135 @@
+import type { Evaluation, Finding, Test, WaitHints } from '../conditions/condition.js';
+import { plan, settle } from '../conditions/settle.js';
+import { watchFiles } from '../system/files/watch.js';
+import { after, now, onAbort } from '../system/timing.js';
+
+export interface Timing {
+  /** 0 checks once. */
+  maxWait: number;
+  /** Without it, the pace adapts to the conditions. */
+  checkEvery?: number;
+  holdFor?: number;
+}
+
+export interface WaitResult {
+  ready: boolean;
+  /** The last check that said anything. */
+  finding: Finding;
+}
+
+const FASTEST_POLL_MS = 30;
+const SLOWEST_POLL_MS = 500;
+/** A little over the timeout of `http` and `socket`, which explain a silence better than a cut can. */
+const LONGEST_FIRST_PATIENCE_MS = 12_000;
+const SHORTEST_PATIENCE_MS = 250;
+
+const clamp = (value: number, low: number, high: number): number => Math.min(Math.max(value, low), high);
+
+/** Runs one check. Resolves to false if `limit()` passed first; that time may move while the check runs. */
+async function attempt(finding: Finding, evaluation: Evaluation, limit: () => number): Promise<boolean> {
+  const controller = new AbortController();
+  let cancel: () => void;
+  const cutOff = (): void => {
+    if (now() >= limit()) controller.abort();
+    else cancel = after(limit() - now(), cutOff);
+  };
+  cancel = after(limit() - now(), cutOff);
+  const stopListening = onAbort(evaluation.signal, () => controller.abort(evaluation.signal?.reason));
+  try {
+    await settle(finding, { ...evaluation, signal: controller.signal });
+    return true;
+  } catch (error) {
+    if (controller.signal.aborted && !evaluation.signal?.aborted) return false;
+    throw error;
+  } finally {
+    cancel();
+    stopListening();
+  }
+}
+
+/** A sleep that a file event can end early, even one that came before the sleep began. */
+function createAlarm(signal: AbortSignal | undefined) {
+  let rung = false;
+  let wake: (() => void) | undefined;
+  return {
+    ring(): void {
+      rung = true;
+      wake?.();
+    },
+    async sleep(longest: number, shortest: number): Promise<void> {
+      const began = now();
+      let cancel = (): void => {};
+      let stopListening = cancel;
+      await new Promise<void>((resolve) => {
+        wake = () => {
+          cancel();
+          cancel = after((rung ? Math.min(shortest, longest) : longest) - (now() - began), resolve);
+          if (rung) wake = undefined;
+        };
+        wake();
+        stopListening = onAbort(signal, resolve);
+      });
+      [rung, wake] = [false, undefined];
+      cancel();
+      stopListening();
+    },
+  };
+}
+
+/** Checks until the test has held for `holdFor`, or the time is up. `onCheck` hears of each check that does not end the wait. */
+export async function waitUntil(
+  test: Test,
+  { maxWait, checkEvery, holdFor = 0 }: Timing,
+  evaluation: Evaluation,
+  onCheck?: (finding: Finding) => void,
+): Promise<WaitResult> {
+  const deadline = now() + (maxWait || LONGEST_FIRST_PATIENCE_MS);
+  const alarm = createAlarm(evaluation.signal);
+  const files = watchFiles(() => alarm.ring());
+  // A check that hangs is cut off in time for another. Each cut doubles the patience, so one that is only slow gets through.
+  let patience =
+    maxWait === 0 ? Infinity : clamp(maxWait / 3, SHORTEST_PATIENCE_MS, LONGEST_FIRST_PATIENCE_MS);
+  let costly = false;
+  const wait: WaitHints = {
+    watch: (path) => checkEvery === undefined && files.add(path),
+    costly: () => (costly = true),
+    allow: (ms) => (patience = Math.max(patience, ms + SHORTEST_PATIENCE_MS)),
+  };
+
+  let last: Finding | undefined;
+  let trueSince: number | undefined;
+  let backOff = FASTEST_POLL_MS;
+  let previousCost = 0;
+  try {
+    do {
+      const began = now();
+      const finding = plan(test);
+      const finished = await attempt(finding, { ...evaluation, wait }, () =>
+        Math.min(began + patience, deadline),
+      );
+      const took = now() - began;
+      if (!finished) patience *= 2;
+      // A check that the deadline caught just after its start knows less than the one before.
+      if (finished || !last || took >= SHORTEST_PATIENCE_MS) last = finding;
+      trueSince = finished && finding.result ? (trueSince ?? now()) : undefined;
+      if (trueSince !== undefined && (holdFor === 0 || began - trueSince >= holdFor))
+        return { ready: true, finding };
+      if (maxWait === 0) break;
+      onCheck?.(last);
+
+      // One slow check is a module loading or a busy machine. Two are the cost of the check.
+      const cost = Math.min(took, previousCost);
+      previousCost = took;
+      backOff = costly ? backOff * 2 : FASTEST_POLL_MS;
+      costly = false;
+      const pause = checkEvery ?? clamp(cost * 20, Math.min(backOff, SLOWEST_POLL_MS), SLOWEST_POLL_MS);
+      const until = Math.min(deadline, trueSince === undefined ? Infinity : trueSince + holdFor);
+      // However many events come, checking takes a fifth of the time at most.
+      await alarm.sleep(Math.min(pause, until - now() + 1), Math.max(cost * 4, 2));
+      evaluation.signal?.throwIfAborted();
+    } while (now() < deadline);
+    return { ready: false, finding: last };
+  } finally {
+    files.close();
+  }
+}
