@@ -1,0 +1,73 @@
+import { OPTIONS, type CliOption, type Mode, type OptionValues } from './options.js';
+import { splitAssignment, usage } from './usage.js';
+
+export interface Invocation {
+  mode: Mode;
+  options: OptionValues;
+  /** From `-D`. */
+  properties: Record<string, string>;
+  /** Conditions or task names, in order. An option between two of them leaves undefined. */
+  words: (string | undefined)[];
+  /** What follows `--`, if that was given. */
+  rest: string[] | undefined;
+}
+
+const SHORT: Record<string, string> = { '-h': '--help', '-v': '--version', '-q': '--quiet', '-j': '--jobs' };
+
+export const FORGOT_DASHES = 'If it belongs to the command, put -- before the command.';
+
+/** The word after an option, unless the value was left out and this is the next option. */
+export function requireValue(option: string, label: string, word: string | undefined): string {
+  if (word !== undefined && !/^--[a-z]/.test(word)) return word;
+  throw usage(`${option} needs a value: ${option} ${label}`);
+}
+
+function define(properties: Map<string, string>, assignment: string): void {
+  const [name, value = 'true'] = splitAssignment(assignment);
+  if (name === '') throw usage('-D needs a name: -DNAME=VALUE');
+  properties.set(name, value);
+}
+
+/** Takes the options out of the arguments. The rest cannot be read until it is known which conditions there are. */
+export function parseArguments(argv: readonly string[]): Invocation {
+  const mode = argv[0] === 'task' ? 'task' : 'guard';
+  const dashes = argv.indexOf('--');
+  const queue = argv.slice(mode === 'task' ? 1 : 0, dashes === -1 ? undefined : dashes);
+  const options: Record<string, string | string[] | true> = {};
+  const properties = new Map<string, string>();
+  const words: Invocation['words'] = [];
+
+  for (let word; (word = queue.shift()) !== undefined;) {
+    const [flag, inline] = splitAssignment(Object.hasOwn(SHORT, word) ? (SHORT[word] ?? word) : word);
+    const name = flag.slice(2);
+    const option =
+      flag.startsWith('--') && Object.hasOwn(OPTIONS, name)
+        ? (OPTIONS as Record<string, CliOption>)[name]
+        : undefined;
+    words.push(option || word.startsWith('-D') ? undefined : word);
+    if (word.startsWith('-D'))
+      define(properties, word.slice(2) || requireValue('-D', 'NAME=VALUE', queue.shift()));
+    if (!option) continue;
+
+    if (option.only && option.only !== mode) {
+      throw usage(
+        mode === 'task'
+          ? `${flag} does not go with run-if task`
+          : `${flag} goes only with run-if task. ${FORGOT_DASHES}`,
+      );
+    }
+    if (name === 'help' && inline !== undefined) words.push(inline);
+    else if (!option.value && inline !== undefined) throw usage(`${flag} takes no value`);
+    const value = option.value ? (inline ?? requireValue(flag, option.value, queue.shift())) : true;
+    if (value === '') throw usage(`${flag} needs a value: ${flag} ${option.value}`);
+    if (option.value && !option.repeats && name in options) throw usage(`${flag} is given twice`);
+    options[name] = option.repeats ? [...((options[name] ?? []) as string[]), String(value)] : value;
+  }
+  return {
+    mode,
+    options,
+    properties: Object.fromEntries(properties),
+    words,
+    rest: dashes === -1 ? undefined : argv.slice(dashes + 1),
+  };
+}

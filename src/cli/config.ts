@@ -1,0 +1,64 @@
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { codeOf, ConditionError, messageOf } from '../condition-error.js';
+import { isRecord } from '../conditions/values.js';
+import { ancestors, resolvePath } from '../system/files/paths.js';
+import { statIfExists } from '../system/files/stat.js';
+import { usage } from './usage.js';
+
+export const CONFIG_NAMES = ['ts', 'js', 'mjs', 'cjs'].map((extension) => `run-if.config.${extension}`);
+
+/** The config file that was asked for, or else the nearest one. */
+export function findConfig(asked: string | undefined, cwd: string): string | undefined {
+  if (asked !== undefined) {
+    const path = resolvePath(cwd, asked);
+    if (!statIfExists(path)?.isFile())
+      throw new ConditionError('NOT_FOUND', `the config file ${asked} does not exist`);
+    return path;
+  }
+  for (const dir of ancestors(cwd)) {
+    const found = CONFIG_NAMES.filter((name) => statIfExists(join(dir, name)));
+    if (found.length > 1)
+      throw usage(`${dir} has both ${found.join(' and ')}; keep one, or choose with --config`);
+    if (found[0]) return join(dir, found[0]);
+  }
+  return undefined;
+}
+
+async function importWithJiti(path: string): Promise<unknown> {
+  const { createJiti } = await import('jiti');
+  return createJiti(path, { interopDefault: false }).import(path);
+}
+
+async function importConfig(path: string): Promise<unknown> {
+  if (/\.[cm]?ts$/.test(path)) return importWithJiti(path);
+  try {
+    return (await import(pathToFileURL(path).href)) as unknown;
+  } catch (error) {
+    // Nothing has run yet: a JavaScript config that imports TypeScript, or ESM syntax in a CommonJS package.
+    const needsJiti =
+      codeOf(error) === 'ERR_UNKNOWN_FILE_EXTENSION' ||
+      /outside a module|Unexpected token 'export'/.test(messageOf(error));
+    if (needsJiti) return importWithJiti(path);
+    throw error;
+  }
+}
+
+/** What a config exports, by name. The members of a default object, which is how CommonJS exports, count too. */
+export async function loadConfig(path: string): Promise<Record<string, unknown>> {
+  try {
+    const { 'module.exports': commonJs, ...named } = Object(await importConfig(path)) as Record<
+      string,
+      unknown
+    >;
+    const { default: members = commonJs, ...others } = named;
+    return isRecord(members) && !('kind' in members) ? { ...others, ...members } : named;
+  } catch (cause) {
+    const place = (cause as Error | undefined)?.stack?.split('\n').find((line) => line.includes(`${path}:`));
+    const line = /:(\d+)(?::\d+)?\)?\s*$/.exec(place ?? '')?.[1];
+    const code = cause instanceof ConditionError ? cause.code : 'SYNTAX';
+    throw new ConditionError(code, `cannot load ${path}${line ? `:${line}` : ''}: ${messageOf(cause)}`, {
+      cause,
+    });
+  }
+}

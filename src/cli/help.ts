@@ -1,0 +1,90 @@
+import { ConditionError } from '../condition-error.js';
+import type { Signature } from '../conditions/define.js';
+import type { Vocabulary } from '../conditions/expression/parse.js';
+import type { OptionDeclaration } from '../conditions/options/types.js';
+import { suggest } from '../system/text/spelling.js';
+import { allFlags, findFlag } from './flags.js';
+import { OPTIONS, type CliOption, type Mode } from './options.js';
+
+type Row = readonly [term: string, text: string];
+
+function table(rows: readonly Row[]): string {
+  const width = Math.max(...rows.map(([term]) => term.length));
+  return rows.map(([term, text]) => `  ${term.padEnd(width)}  ${text}`.trimEnd()).join('\n');
+}
+
+const flagRow = ([name, { value, help }]: [string, Pick<CliOption, 'value' | 'help'>]): Row => [
+  `--${name} ${value ?? ''}`.trim(),
+  help,
+];
+
+const optionRows = (only: Mode | undefined): Row[] =>
+  Object.entries<CliOption>(OPTIONS)
+    .filter(([, option]) => option.only === only)
+    .map(flagRow);
+
+function overview(vocabulary: Vocabulary): string {
+  const flags = allFlags(vocabulary);
+  const others = [...vocabulary]
+    .filter(([name]) => !findFlag(name, vocabulary))
+    .map(([name, { signature }]): Row => [name, signature.help]);
+  return `Usage: run-if CONDITION... [OPTIONS] [-- COMMAND ARGS...]
+
+Runs the command when all the conditions hold, and otherwise says why not.
+
+  run-if --not --ci -- husky
+  run-if --os windows --then npm:clean:win --else npm:clean:nix
+  run-if "env.BRANCH == 'main' && available('dist')" -- ./deploy.sh
+
+Conditions as flags, true when:
+${table([...flags.map(flagRow), ['--not', 'the next condition is false']])}
+
+Expressions call those by name, and combine them with && || ! == != and ( ).
+A bare name such as env.NODE_ENV reads a property. They can also call:
+${table(others)}
+
+Options:
+${table([...optionRows('guard'), ['-DNAME=VALUE', 'set a property'], ...optionRows(undefined)])}
+
+Exit status: the command's own, or 0 when it is skipped. With no command, 0 for
+true and 1 for false. 2 for misuse, or when a condition cannot be answered.`;
+}
+
+function optionRow([name, option]: [string, OptionDeclaration]): Row {
+  const notes = [
+    option.values?.join(', ') ?? (option.type !== 'any' && !option.parse && option.type),
+    option.required && 'required',
+    option.default !== undefined && `default ${option.default}`,
+    option.aliases && `also ${option.aliases.join(', ')}`,
+  ].filter(Boolean);
+  return [name, `${option.help ?? ''}${notes.length > 0 ? ` (${notes.join('; ')})` : ''}`.trim()];
+}
+
+function forms({ name, short, options, operands }: Signature): string[] {
+  if (operands) return [`${name}(CONDITION${operands === 'many' ? ', ...' : ''})`];
+  const names = Object.keys(options);
+  const shortForm = `${name}(${[...short, ...(names.length > short.length ? ['{OPTIONS}'] : [])].join(', ')})`;
+  return short.length > 0 ? [shortForm, `${name}({OPTIONS})`] : [shortForm];
+}
+
+function conditionPage(asked: string, vocabulary: Vocabulary): string {
+  const name = asked.replace(/^-+/, '').toLowerCase();
+  const flag = findFlag(name, vocabulary);
+  const signature = vocabulary.get(name)?.signature;
+  const help = signature?.help ?? flag?.help;
+  if (help === undefined)
+    throw new ConditionError(
+      'UNKNOWN_NAME',
+      `unknown condition '${name}'. ${suggest(name, [...vocabulary.keys()])}`,
+    );
+  const usages = [...(signature ? forms(signature) : []), ...(flag ? [flagRow([name, flag])[0]] : [])];
+  const options = Object.entries(signature?.options ?? {}).map(optionRow);
+  return [
+    `${name}: true when ${help}`,
+    usages.map((form) => `  ${form}`).join('\n'),
+    ...(options.length > 0 ? [`Options:\n${table(options)}`] : []),
+  ].join('\n\n');
+}
+
+export const helpText = (topic: string | undefined, vocabulary: Vocabulary): string =>
+  topic === undefined ? overview(vocabulary) : conditionPage(topic, vocabulary);

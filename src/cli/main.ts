@@ -1,0 +1,68 @@
+import manifest from '../../package.json' with { type: 'json' };
+import { ConditionError } from '../condition-error.js';
+import type { Test } from '../conditions/condition.js';
+import type { Context } from '../conditions/context.js';
+import { vocabularyWith, type Vocabulary } from '../conditions/expression/parse.js';
+import { sharedContext } from '../runner/context.js';
+import { resolvePath } from '../system/files/paths.js';
+import { readProperties } from '../system/properties/read.js';
+import { parseArguments, type Invocation } from './args.js';
+import { guardCommand } from './guard-command.js';
+import { readTest } from './terms.js';
+import { splitAssignment } from './usage.js';
+
+/** Makes the shared context before any config does, so that both see `-D` and `--platform`. */
+function openContext({ options, properties }: Invocation): Context {
+  const context = sharedContext({ properties, platform: options.platform });
+  const pathOf = (file: string): string => resolvePath(context.baseDir, file);
+  const [settingName] = splitAssignment(options.set ?? '');
+  for (const file of options.properties ?? []) {
+    const isSaved = options.save !== undefined && pathOf(options.save) === pathOf(file);
+    for (const [name, value] of readProperties(pathOf(file))) {
+      // What --set saved here last time is its own to replace.
+      if (!(isSaved && name === settingName)) context.set(name, value);
+    }
+  }
+  return context;
+}
+
+/** The conditions with the config's own, if there is a config. */
+async function configuredVocabulary({ options }: Invocation): Promise<Vocabulary | undefined> {
+  const { findConfig, loadConfig } = await import('./config.js');
+  const path = findConfig(options.config, process.cwd());
+  return path === undefined ? undefined : vocabularyWith(Object.values(await loadConfig(path)));
+}
+
+/** Loading a config is slow, so unless one is named, that waits until a word turns out to be unknown. */
+async function testOf(invocation: Invocation, context: Context): Promise<Test> {
+  const named = invocation.options.config === undefined ? undefined : await configuredVocabulary(invocation);
+  try {
+    return readTest(invocation, named ?? vocabularyWith(), context);
+  } catch (error) {
+    const found =
+      !named &&
+      error instanceof ConditionError &&
+      error.code === 'UNKNOWN_NAME' &&
+      (await configuredVocabulary(invocation));
+    if (found) return readTest(invocation, found, context);
+    throw error;
+  }
+}
+
+function print(text: string): 0 {
+  process.stdout.write(`${text}\n`);
+  return 0;
+}
+
+/** Resolves to the exit status. */
+export async function main(argv: readonly string[]): Promise<number> {
+  const invocation = parseArguments(argv);
+  const { options, words } = invocation;
+  if (options.version) return print(manifest.version);
+  const context = openContext(invocation);
+  if (options.help) {
+    const { helpText } = await import('./help.js');
+    return print(helpText(words.find(Boolean), (await configuredVocabulary(invocation)) ?? vocabularyWith()));
+  }
+  return guardCommand(invocation, await testOf(invocation, context), context);
+}

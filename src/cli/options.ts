@@ -1,0 +1,37 @@
+export type Mode = 'guard' | 'task';
+
+export interface CliOption {
+  /** What the value is called in the help. Without it the option is a switch. */
+  value?: string;
+  repeats?: true;
+  /** The one mode that takes it; both do by default. */
+  only?: Mode;
+  help: string;
+}
+
+export const OPTIONS = {
+  any: { only: 'guard', help: 'one true condition is enough' },
+  then: { only: 'guard', value: 'LINE', help: 'a shell line or npm:SCRIPT to run when true' },
+  else: { only: 'guard', value: 'LINE', help: 'the same, when false' },
+  properties: { value: 'FILE', repeats: true, help: 'load a .properties, .env or .json file' },
+  set: { only: 'guard', value: 'NAME[=VALUE]', help: 'set a property when true' },
+  save: { only: 'guard', value: 'FILE', help: 'write that property to a file, or clear it there' },
+  explain: { help: 'print the verdict tree' },
+  json: { help: 'print the result as JSON, on stdout' },
+  quiet: { help: 'print errors only' },
+  'dry-run': { help: 'say what would run, and run nothing' },
+  platform: { value: 'OS', help: 'make conditions see another system' },
+  config: { value: 'FILE', help: 'in place of the nearest run-if.config.{ts,js,mjs,cjs}' },
+  help: { help: 'this page; --help NAME describes a condition' },
+  version: { help: 'print the version' },
+} as const satisfies Record<string, CliOption>;
+
+export type OptionName = keyof typeof OPTIONS;
+
+export type OptionValues = {
+  -readonly [K in OptionName]?: (typeof OPTIONS)[K] extends { repeats: true }
+    ? string[]
+    : (typeof OPTIONS)[K] extends { value: string }
+      ? string
+      : true;
+};

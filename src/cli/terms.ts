@@ -1,0 +1,125 @@
+import { ConditionError } from '../condition-error.js';
+import { and, not, or } from '../conditions/built-ins.js';
+import type { Test } from '../conditions/condition.js';
+import type { Context } from '../conditions/context.js';
+import { isBuiltInName } from '../conditions/expression/names.js';
+import { parseExpression, type Vocabulary } from '../conditions/expression/parse.js';
+import { nearest } from '../system/text/spelling.js';
+import { FORGOT_DASHES, requireValue, type Invocation } from './args.js';
+import { allFlags, findFlag } from './flags.js';
+import { OPTIONS } from './options.js';
+import { splitAssignment, usage } from './usage.js';
+
+/** Turns the words of a command line into conditions. */
+class TermReader {
+  private readonly queue: Invocation['words'];
+  private readonly hasCommand: boolean;
+
+  constructor(
+    { words, rest, options }: Invocation,
+    private readonly vocabulary: Vocabulary,
+    private readonly context: Context,
+  ) {
+    this.queue = [...words];
+    this.hasCommand = (rest ?? options.then ?? options.else) !== undefined;
+  }
+
+  all(): Test[] {
+    const terms: Test[] = [];
+    let negations = 0;
+    while (this.queue.length > 0) {
+      const word = this.queue.shift();
+      if (word === '--not') negations++;
+      if (word === undefined || word === '--not') continue;
+      const term = this.term(word);
+      terms.push(negations % 2 === 1 ? not(term) : term);
+      negations = 0;
+    }
+    if (negations > 0) throw usage('--not needs a condition after it, as in --not --ci');
+    return terms;
+  }
+
+  private term(word: string): Test {
+    return word.startsWith('-') ? this.flag(word) : this.expression(word);
+  }
+
+  private valueOf(flag: string, label: string, inline: string | undefined): string {
+    const value = inline ?? requireValue(flag, label, this.queue.shift());
+    if (/^'.*'$/s.test(value))
+      throw usage(`cmd.exe keeps single quotes. Did you mean ${flag} "${value.slice(1, -1)}"?`);
+    return value;
+  }
+
+  private flag(word: string): Test {
+    const [spelling, inline] = splitAssignment(word);
+    const name = spelling.slice(2).toLowerCase();
+    const flag = spelling.startsWith('--') ? findFlag(name, this.vocabulary) : undefined;
+    if (!flag) throw this.unknownFlag(spelling);
+    if (!flag.value && inline !== undefined) throw usage(`${spelling} takes no value`);
+    return flag.build(flag.value ? this.valueOf(spelling, flag.value, inline) : '');
+  }
+
+  private unknownFlag(spelling: string): ConditionError {
+    const name = spelling.replace(/^-+/, '').toLowerCase();
+    if (spelling.startsWith('--') && this.vocabulary.has(name) && name !== 'not') {
+      return usage(
+        `${name} needs more than a flag can say, so write it as an expression. See run-if --help ${name}`,
+      );
+    }
+    const near =
+      name.length > 1 &&
+      nearest(name, ['not', ...Object.keys(OPTIONS), ...allFlags(this.vocabulary).map(([known]) => known)]);
+    const advice = [
+      near ? `Did you mean --${near}?` : 'See run-if --help.',
+      ...(this.hasCommand ? [] : [FORGOT_DASHES]),
+    ];
+    return new ConditionError('UNKNOWN_NAME', `unknown option ${spelling}. ${advice.join(' ')}`);
+  }
+
+  private expression(word: string): Test {
+    const following = this.queue[0] ?? '';
+    if (/^([=!]=|&&|\|\|)/.test(following))
+      throw usage(`an expression has to be one argument: put "double quotes" around ${word} ${following} …`);
+    const isPlainWord =
+      /^[\w./\\:@*-]+$/.test(word) &&
+      !isBuiltInName(word) &&
+      !/^(true|false)$/.test(word) &&
+      !this.context.has(word);
+    if (isPlainWord && this.vocabulary.has(word)) {
+      throw usage(
+        `${word} is a condition: write ${findFlag(word, this.vocabulary) ? `--${word} or ` : ''}"${word}(…)"`,
+      );
+    }
+    if (isPlainWord && !this.hasCommand) {
+      throw usage(
+        `'${word}' is not a condition. If it is the command, put -- before it. To test a property, use --isset ${word}.`,
+      );
+    }
+    if (isPlainWord && /[./\\:*]/.test(word) && !/^\w+(\.\w+)+$/.test(word)) {
+      throw usage(
+        `'${word}' is not a condition. For a file use --available. If a shell has expanded a glob, put "double quotes" around it.`,
+      );
+    }
+    try {
+      return parseExpression(word, this.vocabulary);
+    } catch (error) {
+      const mayBeCommand =
+        error instanceof ConditionError && error.code === 'SYNTAX' && !this.hasCommand && !/[(=!]/.test(word);
+      throw mayBeCommand
+        ? new ConditionError(
+            'SYNTAX',
+            `${error.message}\nIf this is the command, put -- or --then before it.`,
+          )
+        : error;
+    }
+  }
+}
+
+/** The one test that a command line asks. */
+export function readTest(invocation: Invocation, vocabulary: Vocabulary, context: Context): Test {
+  const terms = new TermReader(invocation, vocabulary, context).all();
+  const [first] = terms;
+  if (first === undefined)
+    throw usage('no condition was given. Try run-if --os unix -- COMMAND, or see run-if --help');
+  return terms.length === 1 ? first : (invocation.options.any ? or : and)(...terms);
+}
