@@ -1,0 +1,39 @@
+import fs from 'node:fs';
+import { createServer } from 'node:http';
+import test from 'ava';
+import * as api from '../../src/index.js';
+import { project } from '../helpers/files.js';
+import { freePort, listen } from '../helpers/servers.js';
+
+process.env.TZ = 'UTC';
+
+const fixture = (name) =>
+  JSON.parse(fs.readFileSync(new URL(`../fixtures/${name}`, import.meta.url), 'utf8'));
+const edges = fixture('ant-edge-cases.json');
+const cases = [...fixture('ant-cases.json'), ...edges.cases.map((one) => ({ ...one, files: edges.files }))];
+const build = ([name, ...args]) => api[name](...args.map((arg) => (Array.isArray(arg) ? build(arg) : arg)));
+
+function answer({ url, method }, response) {
+  const [, route, argument, ...rest] = url.split('/');
+  const status = route === 'only' ? (method === argument ? 200 : 405) : Number(argument);
+  response.writeHead(status, route === 'redirect' ? { location: `/${rest.join('/')}` } : {}).end();
+}
+
+// The answers were recorded on Linux, and some depend on its file system.
+const onLinux = process.platform === 'linux' ? test.serial : test.skip;
+
+for (const { id, condition, files = {}, properties, ant, ours = ant } of cases) {
+  onLinux(`${id} is ${ours}`, async (t) => {
+    const usesNetwork = /\$\{(port|closed)\}/.test(JSON.stringify(condition));
+    const ports = usesNetwork && { port: await listen(t, createServer(answer)), closed: await freePort() };
+    const p = project(t, {}, { properties: { ...ports, ...properties } });
+    for (const [name, { dir, link, text, minute = 0 }] of Object.entries(files)) {
+      if (dir) fs.mkdirSync(p.path(name), { recursive: true });
+      else if (link) p.link(name, link);
+      else p.write(name, text, 1_600_000_000 + 60 * minute);
+    }
+    const run = async () => p.evaluate(build(condition));
+    if (ours === 'error') await t.throwsAsync(run, { name: 'ConditionError' });
+    else t.is(await run(), ours);
+  });
+}
