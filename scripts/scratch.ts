@@ -1,0 +1,60 @@
+import { spawnSync, type SpawnSyncOptions } from 'node:child_process';
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const ROOT = fileURLToPath(new URL('..', import.meta.url));
+
+/** A folder outside the checkout that lasts until this script ends. */
+export const SCRATCH = realpathSync(mkdtempSync(join(tmpdir(), 'run-if-check-')));
+process.on('exit', () => rmSync(SCRATCH, { recursive: true, force: true }));
+
+/** The environment without what `npm run` has added, which would tell the tools under test that npm started them. */
+export const ENV = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^npm_(execpath|command|lifecycle|package|config_(user_agent|local_prefix))/.test(name),
+  ),
+);
+
+/** Runs a program, and returns its output. Throws if it fails. */
+export function must([program = '', ...args]: string[], cwd: string, options: SpawnSyncOptions = {}): string {
+  const { status, stdout, stderr, error } = spawnSync(program, args, {
+    cwd,
+    env: ENV,
+    timeout: 300_000,
+    ...options,
+  });
+  if (status !== 0)
+    throw error ?? new Error(`${program} ${args.join(' ')} exited with ${status}\n${stdout}${stderr}`);
+  return String(stdout);
+}
+
+export function folder(name: string, files: Record<string, string | object> = {}): string {
+  const dir = join(SCRATCH, name);
+  mkdirSync(dir, { recursive: true });
+  for (const [file, contents] of Object.entries(files)) {
+    mkdirSync(dirname(join(dir, file)), { recursive: true });
+    writeFileSync(join(dir, file), typeof contents === 'string' ? contents : JSON.stringify(contents));
+  }
+  return dir;
+}
+
+/** Packs the checkout, or a package from the registry, and returns the tarball's path. */
+export const pack = (spec = ROOT): string =>
+  join(SCRATCH, must(['npm', 'pack', '--silent', spec], SCRATCH).trim().split('\n').at(-1) ?? '');
+
+const tally = { passed: 0, failed: 0 };
+process.on('exit', () => console.log(`${tally.passed} passed, ${tally.failed} failed`));
+
+export function check(name: string, body: () => void): void {
+  try {
+    body();
+    tally.passed++;
+    console.log(`ok      ${name}`);
+  } catch (error) {
+    tally.failed++;
+    process.exitCode = 1;
+    console.log(`FAILED  ${name}\n${String(error).replace(/^/gm, '        ')}`);
+  }
+}
