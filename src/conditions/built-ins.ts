@@ -13,6 +13,7 @@ export { os } from './kinds/os.js';
 export { resourcecontains } from './kinds/resourcecontains.js';
 export { hasfreespace, length, resourcecount } from './kinds/sizes.js';
 export { socket } from './kinds/socket.js';
+export { stable } from './kinds/stable.js';
 export { contains, equals, isfailure, isfalse, istrue, matches } from './kinds/strings.js';
 export { succeeds } from './kinds/succeeds.js';
 export { uptodate } from './kinds/uptodate.js';

@@ -33,6 +33,7 @@ const SAMPLES = {
   resourcecontains: [[{ resource: 'a.txt', substring: 'ell' }], true],
   resourcecount: [[{ fileset: { dir: '.', includes: '*.txt' }, count: 1 }], true],
   socket: [[{ server: '127.0.0.1', port: 1 }], false],
+  stable: [[{ files: 'a.txt', quietFor: '1h' }], false],
   succeeds: [[{ command: [process.execPath, '-e', ''] }], true],
   uptodate: [[{ srcFiles: ['*.txt'], mapper: { type: 'identity' } }], true],
 };

@@ -18,9 +18,11 @@ export function addressOptions(host: string): {
   autoSelectFamilyAttemptTimeout: number;
   lookup?: LookupFunction;
 } {
-  // Node gives up on an address after 250 ms by default, which is too soon for a distant server.
-  const options = { autoSelectFamily: true, autoSelectFamilyAttemptTimeout: 1000 } as const;
-  return isLocalhost(host) ? { ...options, lookup: lookUpLocalhost } : options;
+  // Node drops an address after 250 ms by default, even if it has connected while this process was busy.
+  // That is too soon for a distant server, and loopback always answers, so it needs no limit.
+  return isLocalhost(host)
+    ? { autoSelectFamily: true, autoSelectFamilyAttemptTimeout: 60_000, lookup: lookUpLocalhost }
+    : { autoSelectFamily: true, autoSelectFamilyAttemptTimeout: 1000 };
 }
 
 /** Polling a closed local port can pick that same port as the source, and TCP then connects it to itself. */

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { unescape } from 'node:querystring';
 import { ConditionError } from '../../condition-error.js';
 import { Unreachable } from './failure.js';
@@ -41,6 +42,7 @@ function redirected(request: Request, status: number, location: string): Request
 /** Sends a request and follows its redirects. Resolves to the last response and, if it moved, its URL. */
 export async function follow(first: Request, policy: Policy): Promise<Response & { movedTo?: URL }> {
   let request = first;
+  setMaxListeners(0, first.signal); // Each hop keeps its connection on the signal.
   for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
     request = moveCredentialsToHeader(request);
     const response = await send({
