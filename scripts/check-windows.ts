@@ -17,6 +17,9 @@ const dir = folder('my project', {
   'record.js': "require('fs').writeFileSync('seen.json', JSON.stringify(process.argv.slice(2)))",
   'my tools/record it.cmd': '@node record.js %*\r\n',
   'src/deep/a.ts': '',
+  'launch.js': "require('child_process').spawn('node', ['listen.js', process.argv[2]], { stdio: 'inherit' })",
+  'listen.js':
+    "require('http').createServer((q, r) => r.end(() => q.url === '/quit' && process.exit())).listen(process.argv[2], '127.0.0.1'); setTimeout(process.exit, 60000)",
 });
 must(['npm', 'install', pack()], dir);
 folder('my project', {
@@ -125,6 +128,35 @@ check('the exit code of a shell line, and no --else', () =>
   expect(['true', '--then', 'node -e "process.exit(5)"', '--else', 'node record.js'], 5, null),
 );
 check('a missing command is 127', () => expect(['true', '--', 'nope'], 127, null));
+// Wine 8's taskkill refuses /t. There, the most that can be shown is that we do not pass over it.
+const endsTrees = !wine(['taskkill', '/pid', '99999', '/t', '/f']).output.includes('Usage');
+check(
+  `--start waits, runs the command, and ${endsTrees ? 'ends the tree' : 'reports that this taskkill cannot end the tree'}`,
+  () => {
+    const port = String(20_000 + (process.pid % 10_000));
+    const output = expect(
+      [
+        '--start',
+        `node launch.js ${port}`,
+        '--http',
+        `http://localhost:${port}`,
+        '--timeout',
+        '60s',
+        ...RECORD,
+      ],
+      0,
+      [],
+    );
+    assert.equal(output.includes('could not end'), !endsTrees);
+    expect(['--http', `http://localhost:${port}/quit`], endsTrees ? 1 : 0, null);
+  },
+);
+check('--start fails at once when the server does', () => {
+  assert.match(
+    expect(['--start', 'node -e "process.exit(3)"', '--socket', '1', ...RECORD], 1, null),
+    /exited with 3/,
+  );
+});
 check('--save and --properties', () => {
   for (const value of ['old', 'é'])
     expect(['true', '--set', `x=${value}`, '--save', 'out\\p.properties'], 0, null);

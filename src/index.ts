@@ -13,6 +13,7 @@ export { createContext } from './runner/context.js';
 export { evaluate, explain } from './runner/evaluate.js';
 export type { Step } from './runner/step.js';
 export { waitfor } from './runner/waitfor.js';
+export { withService } from './runner/with-service.js';
 export { writeChecksums } from './runner/write-checksums.js';
 
 /**

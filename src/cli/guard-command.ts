@@ -10,11 +10,6 @@ import { readBranches } from './branches.js';
 import type { OptionValues } from './options.js';
 import { splitAssignment, usage } from './usage.js';
 
-function report(finding: Finding, { explain, json }: OptionValues, context: Context): void {
-  if (json) process.stdout.write(`${JSON.stringify(toVerdict(finding, context))}\n`);
-  if (explain) context.output.write(`${treeOf(finding, context)}\n`);
-}
-
 /** The `condition` step, for `--set` and `--save`. */
 async function setProperty(
   result: boolean,
@@ -34,25 +29,52 @@ async function execute(command: Command, context: Context): Promise<number> {
   return (await runCommand(command, context)).status;
 }
 
+function checkOptions({ save, set, reuse, start }: OptionValues): void {
+  if (save !== undefined && set === undefined) throw usage('--save needs --set NAME, the property to save');
+  if (set?.startsWith('=')) throw usage('--set needs a name: --set NAME[=VALUE]');
+  if (reuse && !start) throw usage('--reuse goes only with --start');
+}
+
 /** `run-if CONDITION… [-- COMMAND]`. Resolves to the exit status. */
 export async function guardCommand(invocation: Invocation, test: Test, context: Context): Promise<number> {
   const { options } = invocation;
-  if (options.save !== undefined && options.set === undefined)
-    throw usage('--save needs --set NAME, the property to save');
-  if (options.set?.startsWith('=')) throw usage('--set needs a name: --set NAME[=VALUE]');
+  checkOptions(options);
   const { whenTrue, whenFalse } = readBranches(invocation);
   for (const command of [whenTrue, whenFalse]) if (command) checkCommand(command, context.baseDir);
+  const evaluation = { context };
 
-  const finding = await assess(test, { context });
-  report(finding, options, context);
-  await setProperty(finding.result, options, context);
+  /** Does what the answer calls for. `timeout` describes the end of a wait in vain. */
+  async function act(finding: Finding, timeout?: string): Promise<number> {
+    const result = finding.result && timeout === undefined;
+    if (timeout !== undefined && !(whenFalse && options.quiet))
+      say(context, `${timeout}\n${treeOf(finding, context)}`);
+    else if (options.explain) context.output.write(`${treeOf(finding, context)}\n`);
+    if (options.json) process.stdout.write(`${JSON.stringify({ ...toVerdict(finding, context), result })}\n`);
+    await setProperty(result, options, context);
 
-  const command = finding.result ? whenTrue : whenFalse;
-  if (command && !options['dry-run']) return execute(command, context);
-  const tell = (message: string): void =>
-    void (options.quiet || say(context, `${message}${reasonFor(finding, context)}`));
-  if (command) tell(`would run ${describeCommand(command)}: `);
-  else if (whenTrue ?? whenFalse) tell(`skipped ${describeCommand((whenTrue ?? whenFalse) as Command)}: `);
-  else if (!finding.result && !options.explain && !options.json) tell('');
-  return (whenTrue ?? whenFalse) || finding.result ? 0 : 1;
+    const [command, other] = result ? [whenTrue, whenFalse] : [whenFalse, whenTrue];
+    if (command && !options['dry-run']) return execute(command, context);
+    if (timeout !== undefined) return 1;
+    const tell = (news: string): void =>
+      void (options.quiet || say(context, news + reasonFor(finding, context)));
+    if (command) tell(`would run ${describeCommand(command)}: `);
+    else if (other) tell(`skipped ${describeCommand(other)}: `);
+    else if (!result && !options.explain && !options.json) tell('');
+    return command || other || result ? 0 : 1;
+  }
+
+  const waits = options.wait ?? options.timeout ?? options.interval ?? options.hold ?? options.start;
+  if (waits && options['dry-run'] && !options.quiet) {
+    const steps = [
+      ...(options.start ?? []).map((line) => `start ${line}`),
+      'wait',
+      ...(whenTrue ? [`run ${describeCommand(whenTrue)}`] : []),
+    ];
+    say(context, `would ${steps.join(', then ')}. As things stand:`);
+  }
+  if (!waits || options['dry-run']) return act(await assess(test, evaluation));
+  const { waitThen } = await import('./wait-command.js');
+  return waitThen(test, options, evaluation, ({ ready, finding }, timeout) =>
+    act(finding, ready ? undefined : timeout),
+  );
 }

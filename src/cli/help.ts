@@ -34,6 +34,7 @@ Runs the command when all the conditions hold, and otherwise says why not.
 
   run-if --not --ci -- husky
   run-if --os windows --then npm:clean:win --else npm:clean:nix
+  run-if --start npm:serve --http http://localhost:3000 -- playwright test
   run-if "env.BRANCH == 'main' && available('dist')" -- ./deploy.sh
 
 Conditions as flags, true when:
@@ -43,11 +44,14 @@ Expressions call those by name, and combine them with && || ! == != and ( ).
 A bare name such as env.NODE_ENV reads a property. They can also call:
 ${table(others)}
 
+wait-on's resources are conditions too: tcp:, http(s)://, http(s)-get://, file:, socket:
+
 Options:
 ${table([...optionRows('guard'), ['-DNAME=VALUE', 'set a property'], ...optionRows(undefined)])}
 
 Exit status: the command's own, or 0 when it is skipped. With no command, 0 for
-true and 1 for false. 2 for misuse, or when a condition cannot be answered.`;
+true and 1 for false. 1 when a wait times out. 2 for misuse, or when a condition
+cannot be answered.`;
 }
 
 function optionRow([name, option]: [string, OptionDeclaration]): Row {

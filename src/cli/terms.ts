@@ -8,6 +8,7 @@ import { nearest } from '../system/text/spelling.js';
 import { FORGOT_DASHES, requireValue, type Invocation } from './args.js';
 import { allFlags, findFlag } from './flags.js';
 import { OPTIONS } from './options.js';
+import { parseResource } from './resources.js';
 import { splitAssignment, usage } from './usage.js';
 
 /** Turns the words of a command line into conditions. */
@@ -40,7 +41,7 @@ class TermReader {
   }
 
   private term(word: string): Test {
-    return word.startsWith('-') ? this.flag(word) : this.expression(word);
+    return word.startsWith('-') ? this.flag(word) : (parseResource(word) ?? this.expression(word));
   }
 
   private valueOf(flag: string, label: string, inline: string | undefined): string {

@@ -6,8 +6,18 @@ import { CLEAR_LINE, isLive } from './output.js';
 const FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
 const FRAME_MS = 125;
 
-export const fit = (text: string, width: number): string =>
-  text.length > width ? `${text.slice(0, Math.max(0, width - 1))}…` : text;
+const DOUBLE_WIDTH = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uff00-\uff60]|\p{Emoji_Presentation}/u;
+
+/** Cuts text down to a number of terminal columns. */
+export function fit(text: string, width: number): string {
+  let [used, kept] = [0, ''];
+  for (const char of text) {
+    used += DOUBLE_WIDTH.test(char) ? 2 : 1;
+    if (used > width) return `${kept}…`;
+    if (used < width) kept += char;
+  }
+  return text;
+}
 
 /**
  * Keeps one line of a terminal up to date with `describe(width)`, and shows nothing for work that is over in a moment.

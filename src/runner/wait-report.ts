@@ -74,16 +74,18 @@ export async function waitAloud(
   }
 }
 
+export const describeTimeout = (last: Finding, { maxWait, holdFor = 0 }: Timing): string =>
+  `timed out after ${formatDuration(maxWait)}${last.result ? `; it was true, but not yet for ${formatDuration(holdFor)}` : ''}`;
+
 /** A wait that ran out of time. Its message ends with the last verdict. */
 export class TimeoutError extends Error {
   override readonly name = 'TimeoutError';
   readonly code = 'TIMEOUT';
   readonly verdict: Verdict;
 
-  constructor(finding: Finding, { maxWait, holdFor = 0 }: Timing, context: Context) {
+  constructor(finding: Finding, timing: Timing, context: Context) {
     const verdict = toVerdict(finding, context);
-    const detail = finding.result ? `; it was true, but not yet for ${formatDuration(holdFor)}` : '';
-    super(`timed out after ${formatDuration(maxWait)}${detail}\n${renderVerdict(verdict)}`);
+    super(`${describeTimeout(finding, timing)}\n${renderVerdict(verdict)}`);
     this.verdict = verdict;
   }
 }

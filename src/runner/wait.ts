@@ -9,6 +9,8 @@ export interface Timing {
   /** Without it, the pace adapts to the conditions. */
   checkEvery?: number;
   holdFor?: number;
+  /** Gives one check all of `maxWait`, and makes no other. */
+  once?: boolean;
 }
 
 export interface WaitResult {
@@ -79,7 +81,7 @@ function createAlarm(signal: AbortSignal | undefined) {
 /** Checks until the test has held for `holdFor`, or the time is up. `onCheck` hears of each check that does not end the wait. */
 export async function waitUntil(
   test: Test,
-  { maxWait, checkEvery, holdFor = 0 }: Timing,
+  { maxWait, checkEvery, holdFor = 0, once = maxWait === 0 }: Timing,
   evaluation: Evaluation,
   onCheck?: (finding: Finding) => void,
 ): Promise<WaitResult> {
@@ -87,8 +89,7 @@ export async function waitUntil(
   const alarm = createAlarm(evaluation.signal);
   const files = watchFiles(() => alarm.ring());
   // A check that hangs is cut off in time for another. Each cut doubles the patience, so one that is only slow gets through.
-  let patience =
-    maxWait === 0 ? Infinity : clamp(maxWait / 3, SHORTEST_PATIENCE_MS, LONGEST_FIRST_PATIENCE_MS);
+  let patience = once ? Infinity : clamp(maxWait / 3, SHORTEST_PATIENCE_MS, LONGEST_FIRST_PATIENCE_MS);
   let costly = false;
   const wait: WaitHints = {
     watch: (path) => checkEvery === undefined && files.add(path),
@@ -114,7 +115,7 @@ export async function waitUntil(
       trueSince = finished && finding.result ? (trueSince ?? now()) : undefined;
       if (trueSince !== undefined && (holdFor === 0 || began - trueSince >= holdFor))
         return { ready: true, finding };
-      if (maxWait === 0) break;
+      if (once) break;
       onCheck?.(last);
 
       // One slow check is a module loading or a busy machine. Two are the cost of the check.

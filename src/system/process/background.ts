@@ -24,7 +24,7 @@ export async function runInBackground(command: Command, options: BackgroundOptio
   const closed = new Promise((resolve) => child.on('close', resolve));
   for (const name of ['stdout', 'stderr'] as const)
     child[name]?.on('data', (chunk: Buffer) => options.onOutput(chunk, name));
-  let ending: Promise<void> | undefined;
+  let ending: Promise<unknown> | undefined;
   const stopListening = onAbort(signal, () => void (ending = tree.end(options.grace)));
   try {
     const status = await tree.status;

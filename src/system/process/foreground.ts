@@ -28,7 +28,7 @@ export async function runInForeground(
     // A program passes signals on to its own children as it sees fit. A shell does not.
     (name) => ('argv' in command ? tree?.child.kill(name) : tree?.signal(name)),
   );
-  let ending: Promise<void> | undefined;
+  let ending: Promise<unknown> | undefined;
   let stopListening = (): void => {};
   try {
     const started = (tree = startProcess(command, { cwd, env, stdio: 'inherit', ownGroup: false }));

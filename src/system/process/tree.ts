@@ -27,8 +27,8 @@ export interface ProcessTree {
   signal(name: NodeJS.Signals): void;
   /** Resolves to whether every process had ended within `ms`. */
   ended(ms: number): Promise<boolean>;
-  /** Sends TERM, waits `grace` milliseconds, sends KILL, and resolves when nothing is left. */
-  end(grace?: number): Promise<void>;
+  /** Sends TERM, waits `grace` milliseconds, sends KILL, and resolves to whether nothing is left. */
+  end(grace?: number): Promise<boolean>;
   /** Leaves whatever is still running to itself. */
   release(): void;
 }
@@ -51,10 +51,12 @@ function startWatchdog(group: number): ChildProcess {
   }).on('error', () => {});
 }
 
-function taskkill(pid: number): Promise<unknown> {
+function taskkill(pid: number): Promise<boolean> {
   const program = join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', 'taskkill.exe');
   const child = spawn(program, ['/pid', String(pid), '/t', '/f'], { stdio: 'ignore', windowsHide: true });
-  return new Promise((resolve) => child.on('error', resolve).on('exit', resolve));
+  return new Promise((resolve) =>
+    child.on('error', () => resolve(false)).on('exit', (code) => resolve(code === 0)),
+  );
 }
 
 /** Starts a command. A tree with `ownGroup` needs `end` or `release`, even after it has exited. */
@@ -117,12 +119,15 @@ export function startProcess(
 
   const release = (): void => void watchdog?.kill('SIGKILL');
 
-  async function end(grace = DEFAULT_GRACE_MS): Promise<void> {
-    if (process.platform === 'win32' && pid && isRunning()) await taskkill(pid);
+  async function end(grace = DEFAULT_GRACE_MS): Promise<boolean> {
+    // taskkill also fails when a launcher exits by itself on losing its child, so only a survivor counts.
+    const missed =
+      process.platform === 'win32' && pid && isRunning() && !(await taskkill(pid)) && !(await ended(500));
     signal('SIGTERM');
     // KILL is repeated because a process may have forked between our listing it and its death.
     for (let round = 0; !(await ended(round === 0 ? grace : 200)) && round < 10; round++) signal('SIGKILL');
     release();
+    return !missed && !isAlive();
   }
 
   return { child, status, signal, ended, end, release };

@@ -1,0 +1,22 @@
+import { fileURLToPath } from 'node:url';
+import { available, http, socket } from '../conditions/built-ins.js';
+import type { Condition } from '../conditions/condition.js';
+
+/** The condition for one of wait-on's resource strings, if `word` is one. As there, plain `http://` sends HEAD. */
+export function parseResource(word: string): Condition | undefined {
+  const [, scheme, rest = ''] = /^(tcp|socket|file|https?(?:-get)?):(.*)$/s.exec(word) ?? [];
+  if (scheme === undefined) return undefined;
+  if (scheme === 'tcp') return socket(rest.replace(/^\/\/|\/$/g, ''));
+  if (scheme === 'socket') return socket({ path: rest });
+  if (scheme === 'file') return available(rest.startsWith('///') ? fileURLToPath(word) : rest);
+
+  const protocol = scheme.replace('-get', '');
+  const [, socketPath, path = ''] = /^\/\/unix:(.+?):(\/.*|https?:.*)$/s.exec(rest) ?? [];
+  const url =
+    socketPath === undefined
+      ? `${protocol}:${rest}`
+      : path.startsWith('/')
+        ? `${protocol}://localhost${path}`
+        : path;
+  return http(url, { socketPath, requestMethod: scheme === protocol ? 'HEAD' : undefined });
+}

@@ -1,0 +1,54 @@
+import type { Evaluation, Test } from '../conditions/condition.js';
+import { describeTimeout, waitAloud } from '../runner/wait-report.js';
+import type { Timing, WaitResult } from '../runner/wait.js';
+import { toTiming } from '../runner/waitfor.js';
+import { checkCommand } from '../system/process/command.js';
+import { deferSignals, onEndingSignal } from '../system/process/signals.js';
+import { parseDuration } from '../system/text/units.js';
+import type { OptionValues } from './options.js';
+import { usage } from './usage.js';
+
+function readTiming(options: OptionValues): Timing {
+  const [maxWait, checkEvery, holdFor] = (['timeout', 'interval', 'hold'] as const).map((name) => {
+    const text = options[name];
+    if (text !== undefined && Number.isNaN(parseDuration(text)))
+      throw usage(`--${name} takes milliseconds or a duration such as 30s or 2m, not '${text}'`);
+    return text === undefined ? undefined : parseDuration(text);
+  });
+  return toTiming({ maxWait, checkEvery, holdFor });
+}
+
+/** Waits, with the servers of `--start` running. `act` hears how that ended: on a timeout, in words. */
+export async function waitThen(
+  test: Test,
+  options: OptionValues,
+  evaluation: Evaluation,
+  act: (result: WaitResult, timeout: string) => Promise<number>,
+): Promise<number> {
+  const { start, reuse = false, quiet = false } = options;
+  const timing = readTiming(options);
+  const finish = (result: WaitResult): Promise<number> => {
+    // wait-on counts in milliseconds too, but wait-for-it and others count in seconds.
+    const hint =
+      /^[1-9]\d?\d?$/.test(options.timeout ?? '') && timing.maxWait <= 120
+        ? ` (for seconds write --timeout ${options.timeout}s)`
+        : '';
+    return act(result, describeTimeout(result.finding, timing) + hint);
+  };
+  // With a handler of our own, a signal ends in an exit status and is not raised again.
+  const release = onEndingSignal(() => {});
+  try {
+    if (start) {
+      for (const line of start) checkCommand({ line }, evaluation.context.baseDir);
+      const { serve } = await import('../runner/serve.js');
+      return await serve({ start, ready: test, reuse, timing, quiet }, evaluation, finish);
+    }
+    const result = await deferSignals(undefined, (signal) =>
+      waitAloud(test, timing, { ...evaluation, signal }, quiet ? 'quiet' : 'live'),
+    );
+    release();
+    return await finish(result);
+  } finally {
+    release();
+  }
+}

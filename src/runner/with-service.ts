@@ -1,0 +1,62 @@
+import type { Test } from '../conditions/condition.js';
+import type { Context } from '../conditions/context.js';
+import { blaming, invalid } from '../conditions/options/check.js';
+import type { Duration } from '../conditions/options/types.js';
+import { requireTest } from '../conditions/settle.js';
+import { abortable } from '../system/timing.js';
+import type { EvaluateOptions } from './evaluate.js';
+import { createStep } from './step.js';
+import { TIMING_OPTIONS, toTiming, type TimingOptions } from './waitfor.js';
+
+export interface ServiceOptions extends TimingOptions, EvaluateOptions {
+  /** A shell line or `npm:SCRIPT` that starts the server, or several. */
+  start: string | readonly string[];
+  /** True once the server can be used. */
+  ready: Test;
+  /** Whether to use a server that is already running. By default that is an error. */
+  reuse?: boolean;
+  /** The time between TERM and KILL; 5 s by default. */
+  grace?: Duration;
+}
+
+const OPTIONS = {
+  ...TIMING_OPTIONS,
+  start: { type: 'strings', required: true, expand: false },
+  ready: { type: 'any', required: true, expand: false, parse: requireTest },
+  reuse: { type: 'boolean', default: false },
+  grace: { type: 'duration' },
+} as const;
+
+/**
+ * Starts a server, waits until it is ready, does the work, and then ends the server's whole process tree:
+ * after success, failure, a timeout or a signal alike. Resolves to what the work returns.
+ *
+ * @example
+ * await withService({ start: 'npm:serve', ready: http('http://localhost:3000') }, runTests);
+ */
+export async function withService<T>(
+  options: ServiceOptions,
+  work: (context: Context, scope: { readonly signal: AbortSignal }) => T,
+): Promise<Awaited<T>> {
+  blaming('withService', () => {
+    if (typeof work !== 'function')
+      throw invalid('the second argument must be a function that does the work');
+  });
+  const step = createStep(
+    { kind: 'withService', name: 'withService', options: OPTIONS, given: options },
+    async (parsed, evaluation) => {
+      const { context } = evaluation;
+      const timing = toTiming(parsed);
+      const [{ serve }, { completion }, { TimeoutError }] = await Promise.all([
+        import('./serve.js'),
+        import('./completion.js'),
+        import('./wait-report.js'),
+      ]);
+      return serve({ ...parsed, timing, quiet: false }, evaluation, ({ ready, finding }, signal) => {
+        if (!ready) throw new TimeoutError(finding, timing, context);
+        return abortable(completion(work(context, { signal })), signal);
+      });
+    },
+  );
+  return await step();
+}
