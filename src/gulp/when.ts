@@ -32,6 +32,8 @@ const nameOf = (task: GulpTask): string => task.displayName || task.name || '<an
 
 function runTask(task: GulpTask, self: unknown): Promise<unknown> {
   return new Promise((resolve, reject) => {
+    // An error in the middle of a pipeline goes to gulp's domain, and the last stream may still end well.
+    (process as { domain?: NodeJS.EventEmitter }).domain?.once('error', reject);
     const returned = task.call(self, (error) => (error ? reject(error) : resolve(undefined)));
     if (signalsCompletion(returned)) completion(returned).then(resolve, reject);
   });

@@ -1,0 +1,81 @@
+import { createHash, type Hash } from 'node:crypto';
+import { PassThrough, Readable } from 'node:stream';
+import Vinyl from 'vinyl';
+import { CHECKSUM_OPTIONS } from '../conditions/kinds/checksum.js';
+import { blaming, parseOptions } from '../conditions/options/check.js';
+import type { GivenOptions } from '../conditions/options/types.js';
+import { expand } from '../conditions/expand.js';
+import { DEFAULT_ALGORITHM } from '../conditions/probes/checksum-files.js';
+import { sharedContext } from '../runner/context.js';
+import { formatDigest } from '../system/files/checksum-format.js';
+import { nodeAlgorithm } from '../system/files/digest.js';
+import { transformFiles } from './each-file.js';
+import type { FileStream } from './types.js';
+
+export type ChecksumsOptions = Pick<
+  GivenOptions<typeof CHECKSUM_OPTIONS>,
+  'algorithm' | 'fileExt' | 'format' | 'pattern'
+>;
+
+const { algorithm, fileExt, format, pattern } = CHECKSUM_OPTIONS;
+const OPTIONS = { algorithm, fileExt, format, pattern };
+
+/** Hashes a file's stream as it is read, and returns the checksum file's contents, which follow its end. */
+function hashInPassing(file: Vinyl.StreamFile, hash: Hash, line: () => Buffer): Readable {
+  const source = file.contents;
+  const copy = new PassThrough().on('drain', () => source.resume());
+  // If the digest is read while the file is not, waiting for the file's reader would be a deadlock.
+  let digestWanted = false;
+  const digest = new Readable({
+    read() {
+      digestWanted = true;
+      source.resume();
+    },
+  });
+  source.on('data', (chunk: Buffer) => {
+    hash.update(chunk);
+    if (!copy.write(chunk) && !digestWanted) source.pause();
+  });
+  source.on('end', () => {
+    copy.end();
+    digest.push(line());
+    digest.push(null);
+  });
+  source.on('error', (error: Error) =>
+    [copy, digest.on('error', () => {})].forEach((stream) => stream.destroy(error)),
+  );
+  source.resume();
+  file.contents = copy;
+  return digest;
+}
+
+/**
+ * Adds each file's checksum file to the stream, right after it. Files without contents get none.
+ *
+ * @example
+ * src('build/*.zip', { encoding: false }).pipe(checksums({ algorithm: 'SHA-256', format: 'MD5SUM' })).pipe(dest('release'));
+ */
+export function checksums(options: ChecksumsOptions = {}): FileStream {
+  const context = sharedContext();
+  const { algorithm: name = DEFAULT_ALGORITHM, ...layout } = blaming('checksums', () =>
+    parseOptions(OPTIONS, expand(options, context), { context }),
+  );
+  const known = blaming('checksums', () => nodeAlgorithm(name));
+  return transformFiles('checksums', (file) => {
+    if (!file.contents) return Promise.resolve([file]);
+    const hash = createHash(known);
+    const paths = {
+      name: file.basename,
+      file: file.path,
+      checksumFile: file.path + (layout.fileExt ?? `.${name}`),
+      baseDir: context.baseDir,
+    };
+    const line = (): Buffer => Buffer.from(formatDigest(hash.digest('hex'), paths, layout));
+    if (file.isBuffer()) hash.update(file.contents);
+    const contents = file.isStream() ? hashInPassing(file, hash, line) : line();
+    return Promise.resolve([
+      file,
+      new Vinyl({ cwd: file.cwd, base: file.base, path: paths.checksumFile, contents }),
+    ]);
+  });
+}

@@ -1,0 +1,22 @@
+import { Transform } from 'node:stream';
+import type Vinyl from 'vinyl';
+import { ConditionError } from '../condition-error.js';
+import { blame } from '../conditions/options/check.js';
+import { errorReporter } from './report.js';
+
+/** A stream that replaces each file with what `handle` resolves to. A failure costs only that file. */
+export function transformFiles(name: string, handle: (file: Vinyl) => Promise<readonly Vinyl[]>): Transform {
+  const stream = new Transform({
+    objectMode: true,
+    transform(file: Vinyl, _encoding, done) {
+      handle(file)
+        .then(
+          (files) => files.forEach((one) => stream.push(one)),
+          (error: unknown) => report(error instanceof ConditionError ? blame(error, name) : error),
+        )
+        .then(() => done(), done);
+    },
+  });
+  const report = errorReporter(stream);
+  return stream;
+}

@@ -1,0 +1,59 @@
+import type { Evaluation, Finding, Test } from '../conditions/condition.js';
+import type { Context } from '../conditions/context.js';
+import { plan, settle } from '../conditions/settle.js';
+import { sharedContext } from '../runner/context.js';
+import { relativeOf } from './globs.js';
+import type { GulpFile } from './types.js';
+
+const FIELDS = new Map<string, (file: GulpFile) => string>([
+  ['file.relative', relativeOf],
+  ...(['path', 'basename', 'stem', 'extname', 'dirname'] as const).map(
+    (name) => [`file.${name}`, (file: GulpFile) => file[name]] as const,
+  ),
+]);
+
+export interface FileEvaluator {
+  evaluate(test: Test, file: GulpFile): boolean | Promise<boolean>;
+  /** The result of a test that has proved not to depend on the file. */
+  constant(test: Test): boolean | undefined;
+}
+
+/**
+ * Evaluates conditions for the files of one stream, one file at a time. A part that reads no `file.` property
+ * while it is evaluated cannot depend on the file, so its finding is kept for the rest of the stream.
+ */
+export function createFileEvaluator(): FileEvaluator {
+  const shared = sharedContext();
+  const kept = new WeakMap<object, Finding>();
+  let current: GulpFile;
+  let reads = 0;
+
+  function get(name: string): string | undefined {
+    const field = FIELDS.get(name);
+    if (field) reads++;
+    return field ? field(current) : shared.get(name);
+  }
+  const context = Object.assign(Object.create(shared) as Context, {
+    get,
+    has: (name: string) => get(name) !== undefined,
+  });
+
+  const around: Evaluation['around'] = async (finding, run) => {
+    const { test } = finding;
+    if (typeof test === 'boolean') return run();
+    if (kept.has(test)) return void Object.assign(finding, kept.get(test));
+    const before = reads;
+    await run();
+    if (reads === before) kept.set(test, finding);
+  };
+
+  const constant = (test: Test): boolean | undefined =>
+    typeof test === 'boolean' ? test : kept.get(test)?.result;
+  return {
+    constant,
+    evaluate(test, file) {
+      current = file;
+      return constant(test) ?? settle(plan(test), { context, around }).then(({ result }) => result);
+    },
+  };
+}

@@ -1,0 +1,68 @@
+import { isCondition, type Condition, type Test } from '../conditions/condition.js';
+import { isBuilder } from '../conditions/define.js';
+import { invalid } from '../conditions/options/check.js';
+import { valueText } from '../conditions/text-form.js';
+import { isRecord } from '../conditions/values.js';
+import { compileRegExp } from '../system/text/regexp.js';
+import { createFileEvaluator } from './file-evaluator.js';
+import { areGlobs } from './file.js';
+import { globMatcher, relativeOf } from './globs.js';
+import type { GulpFile, OfFile } from './types.js';
+
+/** Any condition, or anything that gulp-if takes. A function gets the file, and may be async or return a condition. */
+export type FileTest =
+  | Condition
+  | boolean
+  | null
+  | undefined
+  | string
+  | readonly string[]
+  | RegExp
+  | { isFile: boolean }
+  | { isDirectory: boolean }
+  | OfFile<unknown>
+  | (() => Condition);
+
+/** @internal */
+export interface Decider {
+  decide(file: GulpFile): boolean | Promise<boolean>;
+  /** The answer for every file, if that is known by now. */
+  constant?(): boolean | undefined;
+}
+
+function conditionDecider(test: Test): Decider {
+  const evaluator = createFileEvaluator();
+  return { decide: (file) => evaluator.evaluate(test, file), constant: () => evaluator.constant(test) };
+}
+
+function functionDecider(test: (file: GulpFile) => unknown): Decider {
+  const evaluator = createFileEvaluator();
+  function decide(answer: unknown, file: GulpFile): boolean | Promise<boolean> {
+    if (typeof (answer as Partial<PromiseLike<unknown>> | undefined)?.then === 'function')
+      return Promise.resolve(answer).then((late) => decide(late, file));
+    return isCondition(answer) || isBuilder(answer) ? evaluator.evaluate(answer, file) : Boolean(answer);
+  }
+  return { decide: (file) => decide(test(file), file) };
+}
+
+/** @internal */
+export function toDecider(test: unknown, globOptions?: object): Decider {
+  // As with gulp-if, an unset flag such as `argv.production` is false.
+  if (!test || test === true || typeof test === 'number') return conditionDecider(Boolean(test));
+  if (isCondition(test)) return conditionDecider(test);
+  if (isBuilder(test)) return conditionDecider(test());
+  if (typeof test === 'function') return functionDecider(test as (file: GulpFile) => unknown);
+  if (test instanceof RegExp) {
+    const pattern = compileRegExp(test);
+    return { decide: (file) => pattern.test(relativeOf(file)) };
+  }
+  if (areGlobs(test)) {
+    const matches = globMatcher(test, globOptions);
+    return { decide: (file) => matches(relativeOf(file)) };
+  }
+  const kind = isRecord(test) && (['isFile', 'isDirectory'] as const).find((name) => name in test);
+  if (kind) return { decide: (file) => file.stat?.[kind]() === test[kind] };
+  throw invalid(
+    `expected a condition, boolean, glob, RegExp or function of the file, not ${valueText(test)}`,
+  );
+}

@@ -1,0 +1,160 @@
+import { Duplex } from 'node:stream';
+import type { Decider } from './file-test.js';
+import { GRACE_MS, Lane, type Slot } from './lane.js';
+import { errorReporter } from './report.js';
+import type { GulpFile } from './types.js';
+
+/** The most files that wait for an earlier one. */
+const WINDOW = 64;
+
+/** Where files go: through a stream, through one that is made on first use, straight on, or nowhere. */
+export type Route = NodeJS.WritableStream | (() => NodeJS.WritableStream) | 'pass' | 'drop';
+
+type Callback = (error?: Error | null) => void;
+
+/**
+ * Sends each file down one of two routes, and puts what comes out back in input order.
+ *
+ * Every file takes a slot in a queue, and output leaves from the front. A branch that drops or merges files
+ * would hold the front for ever; so when it has taken a file in and nothing at all moves for a while, it is
+ * marked loose and no longer waited for. A branch that is merely slow has not taken the file in yet.
+ */
+export class Router extends Duplex {
+  private readonly slots: Slot[] = [];
+  private readonly lanes = new Map<Route, Lane | undefined>();
+  private readonly report = errorReporter(this);
+  private wantsMore: Callback | undefined;
+  private finish: Callback | undefined;
+  private outputFull = false;
+  private advancing = false;
+  private stall: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly decider: Decider,
+    private readonly routes: readonly [whenTrue: Route, whenFalse: Route],
+  ) {
+    super({ objectMode: true });
+  }
+
+  override _write(file: GulpFile, _encoding: string, done: Callback): void {
+    const proceed = (answer?: boolean): void => {
+      if (answer !== undefined && !this.destroyed) this.place(file, this.routes[answer ? 0 : 1]);
+      this.wantsMore = done;
+      this.advance();
+    };
+    const fail = (error: unknown): void => {
+      this.report(error);
+      proceed();
+    };
+    let answer;
+    try {
+      answer = this.decider.decide(file);
+    } catch (error) {
+      return fail(error);
+    }
+    if (typeof answer === 'boolean') proceed(answer);
+    else answer.then(proceed, fail).catch((error: Error) => this.destroy(error));
+  }
+
+  override _read(): void {
+    if (this.outputFull) this.setOutputFull(false);
+    this.advance();
+  }
+
+  override _final(done: Callback): void {
+    // A stream that got no file may still emit at its end, unless the test rules it out for every file.
+    const constant = this.decider.constant?.();
+    this.routes.forEach(
+      (route, index) => typeof route === 'object' && constant !== (index === 1) && this.laneFor(route),
+    );
+    for (const lane of this.lanes.values()) lane?.end();
+    this.finish = done;
+    this.advance();
+  }
+
+  override _destroy(error: Error | null, done: Callback): void {
+    clearTimeout(this.stall);
+    for (const lane of this.lanes.values()) lane?.destroy();
+    done(error);
+  }
+
+  /** Undefined if the stream could not be made. */
+  private laneFor(route: Exclude<Route, string>): Lane | undefined {
+    if (this.lanes.has(route)) return this.lanes.get(route);
+    this.lanes.set(route, undefined);
+    try {
+      const events = {
+        progress: () => this.advance(),
+        stray: (output: unknown) => this.emitFile(output),
+        error: this.report,
+      };
+      const lane = new Lane(typeof route === 'function' ? route() : route, events);
+      if (this.outputFull) lane.flow(false);
+      this.lanes.set(route, lane);
+    } catch (error) {
+      this.report(error);
+    }
+    return this.lanes.get(route);
+  }
+
+  private place(input: GulpFile, route: Route): void {
+    if (route === 'drop') return;
+    if (route === 'pass')
+      return void this.slots.push({ input, outputs: [input], answered: true, taken: true });
+    const lane = this.laneFor(route);
+    if (!lane) return;
+    const slot = { input, outputs: [], answered: false, taken: false, lane };
+    this.slots.push(slot);
+    lane.add(slot);
+  }
+
+  private emitFile(output: unknown): void {
+    if (!this.push(output) && !this.outputFull) this.setOutputFull(true);
+  }
+
+  private setOutputFull(full: boolean): void {
+    this.outputFull = full;
+    for (const lane of this.lanes.values()) lane?.flow(!full);
+  }
+
+  /** Passes on what is at the front, then lets more in or ends. Pushing can call back into here. */
+  private advance(): void {
+    if (this.advancing || this.destroyed) return;
+    this.advancing = true;
+    try {
+      for (let front; (front = this.slots[0]); this.slots.shift()) {
+        while (front.outputs.length > 0) this.emitFile(front.outputs.shift());
+        if (front.lane && !front.lane.isDone(front)) break;
+        front.lane?.forget(front);
+      }
+    } finally {
+      this.advancing = false;
+    }
+    this.watchForStall();
+
+    const { wantsMore, finish } = this;
+    if (wantsMore && !this.outputFull && this.slots.length < WINDOW) {
+      this.wantsMore = undefined;
+      wantsMore();
+    } else if (finish && [...this.lanes.values()].every((lane) => !lane || lane.closed)) {
+      this.finish = undefined;
+      this.push(null);
+      finish();
+    }
+  }
+
+  private watchForStall(): void {
+    const [front] = this.slots;
+    // Once the input has ended, the branch's own end settles every slot.
+    if (!front?.taken || this.outputFull || this.finish)
+      return void (this.stall &&= void clearTimeout(this.stall));
+    this.stall =
+      this.stall?.refresh() ?? setTimeout(() => setImmediate(() => this.giveUpOnFront()), GRACE_MS);
+  }
+
+  private giveUpOnFront(): void {
+    const [front] = this.slots;
+    if (front?.lane && front.taken) front.lane.loose = true;
+    this.advance();
+  }
+}
