@@ -12,7 +12,7 @@ const shared: BuildOptions = {
 export const bundleLibrary = (): Promise<unknown> =>
   build({
     ...shared,
-    entryPoints: { index: 'src/index.ts', gulp: 'src/gulp/index.ts' },
+    entryPoints: { index: 'src/index.ts', gulp: 'src/gulp/index.ts', grunt: 'src/grunt/index.ts' },
     format: 'esm',
     splitting: true,
     chunkNames: 'chunks/[name]-[hash]',

@@ -1,0 +1,94 @@
+import { ConditionError } from '../condition-error.js';
+import { isCondition, type Finding, type Test } from '../conditions/condition.js';
+import { expandText } from '../conditions/expand.js';
+import { parseExpression } from '../conditions/expression/parse.js';
+import { missing } from '../conditions/options/check.js';
+import { isRecord } from '../conditions/values.js';
+import { condition, decisionBehind } from '../runner/condition-step.js';
+import { sharedContext } from '../runner/context.js';
+import { assess } from '../runner/evaluate.js';
+import { toGuardTest } from '../runner/guard.js';
+import { reasonFor, treeOf } from '../runner/output.js';
+import { waitfor } from '../runner/waitfor.js';
+import type { Grunt, RunningTask } from './api.js';
+import { publishProperties } from './templates.js';
+
+/** A target's test and options, over the task's. A target may also be just the test. */
+function readTarget(task: RunningTask): { test: Test; settings: Record<string, unknown> } {
+  const data = isRecord(task.data) && !isCondition(task.data) ? task.data : { test: task.data };
+  const own = Object.entries(data).filter(([key]) => key !== 'options');
+  const { test, ...settings } = { ...task.options(), ...Object.fromEntries(own) };
+  if (test === undefined) throw missing(`the target ${task.nameArgs} needs a 'test'`, 'test');
+  return { test: typeof test === 'string' ? parseExpression(test) : (test as Test), settings };
+}
+
+/** A task's name may itself hold colons, and be followed by a target and arguments. */
+const taskExists = (grunt: Grunt, spec: string): boolean =>
+  spec.split(':').some((_, index, parts) => grunt.task.exists(parts.slice(0, index + 1).join(':')));
+
+/** Adds the multi-tasks `condition` and `waitfor`, and the prefixes `if` and `unless`. */
+export function register(grunt: Grunt): void {
+  const context = sharedContext();
+  publishProperties(grunt.config.data, context);
+
+  /** Grunt ignores promises, and takes any value but an Error or false for success. `work` returns the property that it may have set. */
+  const asynchronous = (work: (task: RunningTask) => Promise<unknown>) =>
+    function (this: RunningTask): void {
+      const done = this.async();
+      work(this).then(
+        (property) => {
+          publishProperties(grunt.config.data, context, typeof property === 'string' ? [property] : []);
+          done();
+        },
+        (error: unknown) => done(error instanceof Error ? error : new Error(String(error))),
+      );
+    };
+
+  grunt.registerMultiTask(
+    'condition',
+    'Set a property from a condition.',
+    asynchronous(async (task) => {
+      const {
+        test,
+        settings: { property = task.target, ...options },
+      } = readTarget(task);
+      await condition(property as string, test, options);
+      const name = expandText(property as string, context);
+      const finding = decisionBehind(name, context) as Finding;
+      grunt.log.writeln(
+        `${name} is ${context.has(name) ? 'set' : 'not set'}: ${reasonFor(finding, context)}`,
+      );
+      grunt.verbose.writeln(treeOf(finding, context));
+      return name;
+    }),
+  );
+
+  grunt.registerMultiTask(
+    'waitfor',
+    'Wait until a condition is true.',
+    asynchronous(async (task) => {
+      const { test, settings } = readTarget(task);
+      await waitfor(test, settings);
+      return settings.timeoutProperty;
+    }),
+  );
+
+  for (const [prefix, wanted] of [
+    ['if', true],
+    ['unless', false],
+  ] as const) {
+    grunt.registerTask(
+      prefix,
+      `Run a task ${prefix} a property is set: ${prefix}:PROPERTY:TASK.`,
+      asynchronous(async ({ nameArgs }) => {
+        const [, property, spec] = /^\w+:([^:]+):(.+)$/s.exec(nameArgs) ?? [];
+        if (property === undefined || spec === undefined)
+          throw new ConditionError('USAGE', `write ${prefix}:PROPERTY:TASK, not ${nameArgs}`);
+        if (!taskExists(grunt, spec)) throw new ConditionError('UNKNOWN_NAME', `there is no task '${spec}'`);
+        const finding = await assess(toGuardTest(property), { context });
+        if (finding.result === wanted) grunt.task.run(spec);
+        else grunt.log.writeln(`skipped ${spec}: ${reasonFor(finding, context)}`);
+      }),
+    );
+  }
+}

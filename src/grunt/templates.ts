@@ -1,0 +1,37 @@
+import { ConditionError } from '../condition-error.js';
+import type { Context } from '../conditions/context.js';
+
+/** The objects that we have put into Grunt's config. Anything else there is the user's, and is left alone. */
+const ours = new WeakSet<object>();
+
+function read(name: string, context: Context): string | undefined {
+  const value = context.get(name);
+  if (!value?.includes('<%')) return value;
+  // Grunt expands the result of a template again, and has no way to escape it.
+  throw new ConditionError('USAGE', `the value of ${name} holds <%, which Grunt would run as code`);
+}
+
+function define(holder: object, key: string, get: () => unknown): void {
+  const set = (value: unknown): void =>
+    void Object.defineProperty(holder, key, { value, writable: true, enumerable: true });
+  Object.defineProperty(holder, key, { get, set, configurable: true });
+}
+
+/** Makes properties readable as `<%= name %>` where the config has no such key, and all as `<%= property('name') %>`. */
+export function publishProperties(
+  config: Record<string, unknown>,
+  context: Context,
+  alsoUnset: readonly string[] = [],
+): void {
+  if (!('property' in config)) define(config, 'property', () => (name: string) => read(name, context));
+  for (const name of [...context.store.properties.keys(), ...alsoUnset]) {
+    const keys = name.split('.');
+    const last = keys.pop() ?? '';
+    const holder = keys.reduce<Record<string, unknown> | undefined>((parent, key) => {
+      if (parent && !(key in parent)) ours.add((parent[key] = {}));
+      const child = parent && Object.getOwnPropertyDescriptor(parent, key);
+      return ours.has(child?.value as object) ? (child?.value as Record<string, unknown>) : undefined;
+    }, config);
+    if (holder && !(last in holder)) define(holder, last, () => read(name, context));
+  }
+}

@@ -1,0 +1,2 @@
+// Grunt loads only CommonJS task files.
+module.exports = (grunt) => require('../dist/grunt.js').register(grunt);
