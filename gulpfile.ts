@@ -2,10 +2,8 @@ import { spawn } from 'node:child_process';
 import { rm } from 'node:fs/promises';
 import { parallel, series } from 'gulp';
 import { bundleBin, bundleLibrary } from './scripts/bundle.js';
-import { unless } from './src/gulp/index.js';
-import { and, uptodate } from './src/index.js';
-
-const sources = ['src', 'scripts/bundle.ts', 'gulpfile.ts', 'package*.json', 'tsconfig*.json'];
+import { when } from './src/gulp/index.js';
+import { changed } from './src/index.js';
 
 export const clean = () => rm('dist', { recursive: true, force: true });
 
@@ -14,13 +12,8 @@ const types = () =>
     stdio: 'inherit',
   });
 
-const compile = series(clean, parallel(bundleLibrary, bundleBin, types));
+const inputs = ['src', 'scripts/bundle.ts', 'package*.json', 'tsconfig*.json'];
 
-const outputs = ['dist/index.js', 'dist/bin/run-if.cjs', 'dist/types/index.d.ts'];
-
-export const build = unless(
-  and(...outputs.map((targetFile) => uptodate({ srcFiles: sources, targetFile }))),
-  compile,
-);
+export const build = when(changed(inputs, 'dist'), series(clean, parallel(bundleLibrary, bundleBin, types)));
 
 export default build;

@@ -12,6 +12,8 @@ export { condition } from './runner/condition-step.js';
 export { createContext } from './runner/context.js';
 export { evaluate, explain } from './runner/evaluate.js';
 export type { Step } from './runner/step.js';
+export { run, type TaskResult } from './runner/tasks/run.js';
+export { task, type Task } from './runner/tasks/task.js';
 export { waitfor } from './runner/waitfor.js';
 export { withService } from './runner/with-service.js';
 export { writeChecksums } from './runner/write-checksums.js';

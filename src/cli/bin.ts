@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { ConditionError, messageOf } from '../condition-error.js';
 import { createContext, sharedContext } from '../runner/context.js';
-import { say } from '../runner/output.js';
+import { say } from '../conditions/say.js';
 import { main } from './main.js';
 
 const MISUSE = 2;
@@ -33,6 +33,7 @@ void main(process.argv.slice(2))
   .then((status) => {
     process.off('beforeExit', neverSettled);
     process.exitCode = status;
+    if (process.argv[2] === 'task' && status === 0) return; // A task may leave a watcher running on purpose.
     // An abandoned check, or a config that keeps a connection open, must not hold up the script.
     setTimeout(
       () => process.stdout.write('', () => process.stderr.write('', () => process.exit())),

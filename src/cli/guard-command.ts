@@ -1,8 +1,11 @@
-import type { Finding, Test } from '../conditions/condition.js';
+import type { Finding, GuardedWork, Test } from '../conditions/condition.js';
 import type { Context } from '../conditions/context.js';
 import { toVerdict } from '../conditions/verdict.js';
 import { assess } from '../runner/evaluate.js';
-import { reasonFor, say, treeOf } from '../runner/output.js';
+import { guardedWork, perform } from '../runner/guard.js';
+import { commandRecipe } from '../runner/recipe.js';
+import { say } from '../conditions/say.js';
+import { reasonFor, treeOf } from '../runner/wording.js';
 import { resolvePath } from '../system/files/paths.js';
 import { checkCommand, describeCommand, type Command } from '../system/process/command.js';
 import type { Invocation } from './args.js';
@@ -24,9 +27,15 @@ async function setProperty(
   await saveProperty(resolvePath(context.baseDir, save), name, context.store.properties.get(name));
 }
 
-async function execute(command: Command, context: Context): Promise<number> {
-  const { runCommand } = await import('../runner/run-command.js');
-  return (await runCommand(command, context)).status;
+/** Each command, with its arguments, keeps `changed` records of its own. */
+function workOf(
+  command: Command,
+  { start = [], force, 'dry-run': dryRun }: OptionValues,
+  context: Context,
+): GuardedWork {
+  const recipe = (): string =>
+    commandRecipe([command, ...start.map((line) => ({ line }))], context.store.properties, context);
+  return guardedWork({ id: `command ${describeCommand(command)}`, recipe, force, dryRun });
 }
 
 function checkOptions({ save, set, reuse, start }: OptionValues): void {
@@ -41,7 +50,18 @@ export async function guardCommand(invocation: Invocation, test: Test, context: 
   checkOptions(options);
   const { whenTrue, whenFalse } = readBranches(invocation);
   for (const command of [whenTrue, whenFalse]) if (command) checkCommand(command, context.baseDir);
-  const evaluation = { context };
+  const work = whenTrue && workOf(whenTrue, options, context);
+  const evaluation = { context, work };
+
+  async function execute(command: Command, finding: Finding): Promise<number> {
+    const { runCommand } = await import('../runner/run-command.js');
+    const run = () => runCommand(command, context);
+    const isGuarded = work && command === whenTrue;
+    const ending = await (isGuarded
+      ? perform(finding, { context, work }, run, ({ status, interrupted }) => status === 0 && !interrupted)
+      : run());
+    return ending.status;
+  }
 
   /** Does what the answer calls for. `timeout` describes the end of a wait in vain. */
   async function act(finding: Finding, timeout?: string): Promise<number> {
@@ -53,7 +73,7 @@ export async function guardCommand(invocation: Invocation, test: Test, context: 
     await setProperty(result, options, context);
 
     const [command, other] = result ? [whenTrue, whenFalse] : [whenFalse, whenTrue];
-    if (command && !options['dry-run']) return execute(command, context);
+    if (command && !options['dry-run']) return execute(command, finding);
     if (timeout !== undefined) return 1;
     const tell = (news: string): void =>
       void (options.quiet || say(context, news + reasonFor(finding, context)));

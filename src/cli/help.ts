@@ -5,13 +5,7 @@ import type { OptionDeclaration } from '../conditions/options/types.js';
 import { suggest } from '../system/text/spelling.js';
 import { allFlags, findFlag } from './flags.js';
 import { OPTIONS, type CliOption, type Mode } from './options.js';
-
-type Row = readonly [term: string, text: string];
-
-function table(rows: readonly Row[]): string {
-  const width = Math.max(...rows.map(([term]) => term.length));
-  return rows.map(([term, text]) => `  ${term.padEnd(width)}  ${text}`.trimEnd()).join('\n');
-}
+import { table, type Row } from './print.js';
 
 const flagRow = ([name, { value, help }]: [string, Pick<CliOption, 'value' | 'help'>]): Row => [
   `--${name} ${value ?? ''}`.trim(),
@@ -29,6 +23,7 @@ function overview(vocabulary: Vocabulary): string {
     .filter(([name]) => !findFlag(name, vocabulary))
     .map(([name, { signature }]): Row => [name, signature.help]);
   return `Usage: run-if CONDITION... [OPTIONS] [-- COMMAND ARGS...]
+       run-if task [NAME...] [OPTIONS]
 
 Runs the command when all the conditions hold, and otherwise says why not.
 
@@ -38,7 +33,7 @@ Runs the command when all the conditions hold, and otherwise says why not.
   run-if "env.BRANCH == 'main' && available('dist')" -- ./deploy.sh
 
 Conditions as flags, true when:
-${table([...flags.map(flagRow), ['--not', 'the next condition is false']])}
+${table([...flags.map(flagRow), ['--output GLOB', 'with --changed: what the command writes'], ['--not', 'the next condition is false']])}
 
 Expressions call those by name, and combine them with && || ! == != and ( ).
 A bare name such as env.NODE_ENV reads a property. They can also call:
@@ -46,8 +41,14 @@ ${table(others)}
 
 wait-on's resources are conditions too: tcp:, http(s)://, http(s)-get://, file:, socket:
 
-Options:
-${table([...optionRows('guard'), ['-DNAME=VALUE', 'set a property'], ...optionRows(undefined)])}
+Options with conditions:
+${table(optionRows('guard'))}
+
+Options with task:
+${table(optionRows('task'))}
+
+Options with both:
+${table([['-DNAME=VALUE', 'set a property'], ...optionRows(undefined)])}
 
 Exit status: the command's own, or 0 when it is skipped. With no command, 0 for
 true and 1 for false. 1 when a wait times out. 2 for misuse, or when a condition

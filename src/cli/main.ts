@@ -8,6 +8,7 @@ import { resolvePath } from '../system/files/paths.js';
 import { readProperties } from '../system/properties/read.js';
 import { parseArguments, type Invocation } from './args.js';
 import { guardCommand } from './guard-command.js';
+import { print } from './print.js';
 import { readTest } from './terms.js';
 import { splitAssignment } from './usage.js';
 
@@ -49,11 +50,6 @@ async function testOf(invocation: Invocation, context: Context): Promise<Test> {
   }
 }
 
-function print(text: string): 0 {
-  process.stdout.write(`${text}\n`);
-  return 0;
-}
-
 /** Resolves to the exit status. */
 export async function main(argv: readonly string[]): Promise<number> {
   const invocation = parseArguments(argv);
@@ -62,7 +58,13 @@ export async function main(argv: readonly string[]): Promise<number> {
   const context = openContext(invocation);
   if (options.help) {
     const { helpText } = await import('./help.js');
-    return print(helpText(words.find(Boolean), (await configuredVocabulary(invocation)) ?? vocabularyWith()));
+    return print(
+      helpText(
+        invocation.mode === 'task' ? undefined : words.find(Boolean),
+        (await configuredVocabulary(invocation)) ?? vocabularyWith(),
+      ),
+    );
   }
+  if (invocation.mode === 'task') return (await import('./task-command.js')).taskCommand(invocation);
   return guardCommand(invocation, await testOf(invocation, context), context);
 }

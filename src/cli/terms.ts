@@ -1,5 +1,5 @@
 import { ConditionError } from '../condition-error.js';
-import { and, not, or } from '../conditions/built-ins.js';
+import { and, changed, not, or } from '../conditions/built-ins.js';
 import type { Test } from '../conditions/condition.js';
 import type { Context } from '../conditions/context.js';
 import { isBuiltInName } from '../conditions/expression/names.js';
@@ -15,6 +15,8 @@ import { splitAssignment, usage } from './usage.js';
 class TermReader {
   private readonly queue: Invocation['words'];
   private readonly hasCommand: boolean;
+  /** All the --changed and --output flags make one condition, which stands where the first --changed does. */
+  private readonly globs = { '--changed': [] as string[], '--output': [] as string[] };
 
   constructor(
     { words, rest, options }: Invocation,
@@ -26,22 +28,39 @@ class TermReader {
   }
 
   all(): Test[] {
-    const terms: Test[] = [];
+    const terms: { build: () => Test; negated: boolean }[] = [];
     let negations = 0;
     while (this.queue.length > 0) {
       const word = this.queue.shift();
       if (word === '--not') negations++;
       if (word === undefined || word === '--not') continue;
-      const term = this.term(word);
-      terms.push(negations % 2 === 1 ? not(term) : term);
+      const build = this.term(word);
+      if (build) terms.push({ build, negated: negations % 2 === 1 });
+      else if (negations > 0)
+        throw usage(
+          `--not cannot go before this ${word}, which adds to the first --changed. To leave files out, write --changed "!GLOB"`,
+        );
       negations = 0;
     }
     if (negations > 0) throw usage('--not needs a condition after it, as in --not --ci');
-    return terms;
+    if (this.globs['--output'].length > 0 && this.globs['--changed'].length === 0)
+      throw usage('--output goes only with --changed');
+    return terms.map(({ build, negated }) => (negated ? not(build()) : build()));
   }
 
-  private term(word: string): Test {
-    return word.startsWith('-') ? this.flag(word) : (parseResource(word) ?? this.expression(word));
+  /** Undefined for a flag that only adds to another condition. */
+  private term(word: string): (() => Test) | undefined {
+    const [flag, inline] = splitAssignment(word);
+    if (flag === '--changed' || flag === '--output') {
+      const { '--changed': inputs, '--output': outputs } = this.globs;
+      this.globs[flag].push(this.valueOf(flag, 'GLOB', inline));
+      const compact = (globs: string[]) => (globs.length > 1 ? globs : globs[0]);
+      return flag === '--changed' && inputs.length === 1
+        ? () => changed(compact(inputs) ?? [], compact(outputs))
+        : undefined;
+    }
+    const test = word.startsWith('-') ? this.flag(word) : (parseResource(word) ?? this.expression(word));
+    return () => test;
   }
 
   private valueOf(flag: string, label: string, inline: string | undefined): string {
@@ -69,7 +88,12 @@ class TermReader {
     }
     const near =
       name.length > 1 &&
-      nearest(name, ['not', ...Object.keys(OPTIONS), ...allFlags(this.vocabulary).map(([known]) => known)]);
+      nearest(name, [
+        'not',
+        'output',
+        ...Object.keys(OPTIONS),
+        ...allFlags(this.vocabulary).map(([known]) => known),
+      ]);
     const advice = [
       near ? `Did you mean --${near}?` : 'See run-if --help.',
       ...(this.hasCommand ? [] : [FORGOT_DASHES]),

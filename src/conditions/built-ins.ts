@@ -1,5 +1,6 @@
 // Every built-in condition. The package, the expression language and the flags all take them from here.
 export { available } from './kinds/available.js';
+export { changed } from './kinds/changed.js';
 export { checksum } from './kinds/checksum.js';
 export { ci, env, nodeversion } from './kinds/environment.js';
 export { filesmatch } from './kinds/filesmatch.js';

@@ -43,6 +43,8 @@ export interface Context {
 export interface Store {
   /** The properties that were set, as opposed to built in. */
   readonly properties: ReadonlyMap<string, string>;
+  /** Every value that a property with a secret's name has had. */
+  readonly secrets: ReadonlySet<string>;
   readonly referenceTypes: ReadonlyMap<string, string | undefined>;
   /** Sets or clears a property unless somebody other than `owner` has set it. */
   claim(name: string, value: string | undefined, owner: string): void;

@@ -16,10 +16,11 @@ export const isSecretName = (name: string): boolean =>
 
 /** Returns a function that hides URL passwords, credentials in options, and the values of secret properties. */
 export function createMask(context: Context): (text: string) => string {
-  const secrets = [...Object.entries(context.env), ...context.store.properties]
-    .flatMap(([name, value = '']) =>
-      isSecretName(name) && !isTrueWord(value) && !isFalseWord(value) ? [value] : [],
-    )
+  const variables = Object.keys(context.env)
+    .filter(isSecretName)
+    .map((name) => context.env[name] ?? '');
+  const secrets = [...variables, ...context.store.secrets]
+    .filter((value) => !isTrueWord(value) && !isFalseWord(value))
     // A very short value would blot out innocent text, so it is hidden only where it stands alone in quotes.
     .flatMap((value) =>
       value.length < 4

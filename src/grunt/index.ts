@@ -8,7 +8,7 @@ import { condition, decisionBehind } from '../runner/condition-step.js';
 import { sharedContext } from '../runner/context.js';
 import { assess } from '../runner/evaluate.js';
 import { toGuardTest } from '../runner/guard.js';
-import { reasonFor, treeOf } from '../runner/output.js';
+import { reasonFor, treeOf } from '../runner/wording.js';
 import { waitfor } from '../runner/waitfor.js';
 import type { Grunt, RunningTask } from './api.js';
 import { publishProperties } from './templates.js';

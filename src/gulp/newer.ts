@@ -11,7 +11,7 @@ import {
 import type { Files, ParsedOptions } from '../conditions/options/types.js';
 import { isRecord } from '../conditions/values.js';
 import { sharedContext } from '../runner/context.js';
-import { say } from '../runner/output.js';
+import { say } from '../conditions/say.js';
 import { holdsBytes, sameContents } from '../system/files/compare.js';
 import type { Fileset } from '../system/files/fileset.js';
 import { resolvePath } from '../system/files/paths.js';

@@ -6,7 +6,8 @@ import { completion, signalsCompletion } from '../runner/completion.js';
 import { sharedContext } from '../runner/context.js';
 import { assess } from '../runner/evaluate.js';
 import { guardedWork, perform, toGuardTest } from '../runner/guard.js';
-import { reasonFor, say } from '../runner/output.js';
+import { say } from '../conditions/say.js';
+import { reasonFor } from '../runner/wording.js';
 import { callBack } from '../runner/step.js';
 import { sourceOfCaller } from '../system/files/caller.js';
 

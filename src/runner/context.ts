@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import type { Context, Output, Platform, PropertyValue } from '../conditions/context.js';
 import { inheritedProperties } from '../conditions/inherit.js';
 import { blaming, invalid, parseOptions } from '../conditions/options/check.js';
+import { isSecretName } from '../conditions/secrets.js';
 import { valueText } from '../conditions/text-form.js';
 import { isRecord } from '../conditions/values.js';
 import { nearestManifest } from '../system/files/package-json.js';
@@ -59,9 +60,14 @@ function buildContext(options: ContextOptions): Context {
   } = parseOptions(OPTIONS, options) as ContextOptions;
   if (!isRecord(first)) throw invalid("option 'properties' must be an object", 'properties');
   const fixedDir = baseDir === undefined ? undefined : resolve(baseDir);
-  const properties = new Map(inheritedProperties(env));
-  for (const [name, value] of Object.entries(first))
-    if (value !== undefined) properties.set(name, toValue(name, value));
+  const properties = new Map<string, string>();
+  const secrets = new Set<string>();
+  function put(name: string, value: unknown): void {
+    properties.set(name, toValue(name, value));
+    if (isSecretName(name)) secrets.add(String(value));
+  }
+  for (const [name, value] of [...inheritedProperties(env), ...Object.entries(first)])
+    if (value !== undefined) put(name, value);
   const owners = new Map<string, string>();
   const references = new Map<string, unknown>();
   const referenceTypes = new Map<string, string | undefined>();
@@ -80,7 +86,7 @@ function buildContext(options: ContextOptions): Context {
     has: (name) => context.get(name) !== undefined,
     set(name, value = 'true') {
       if (context.has(name)) return false;
-      properties.set(name, toValue(name, value));
+      put(name, value);
       return true;
     },
     load(file) {
@@ -94,6 +100,7 @@ function buildContext(options: ContextOptions): Context {
     getReference: (id) => references.get(id),
     store: {
       properties,
+      secrets,
       referenceTypes,
       claim(name, value, owner) {
         if (owners.get(name) === owner) {

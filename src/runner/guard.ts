@@ -1,9 +1,10 @@
 import type { Condition, Evaluation, Finding, GuardedWork, Test } from '../conditions/condition.js';
+import { isCondition } from '../conditions/condition.js';
 import { isset } from '../conditions/kinds/isset.js';
 import { invalid } from '../conditions/options/check.js';
-import { requireTest } from '../conditions/settle.js';
+import { flatten, plan, requireTest, settle } from '../conditions/settle.js';
 import { decisionBehind } from './condition-step.js';
-import { reasonFor } from './output.js';
+import { reasonFor } from './wording.js';
 
 /** As in Ant's `if`, a property counts when it is set, whatever its value. If a step decided it, the verdict says how. */
 function propertyTest(name: string): Condition {
@@ -37,14 +38,32 @@ export const guardedWork = (
   ledgers: new Map(),
 });
 
+/** Makes sure that no `changed` record outlives this work, even one that the evaluation never got to. */
+async function coverUnreachedRecords(
+  finding: Finding,
+  evaluation: Evaluation,
+  work: GuardedWork,
+): Promise<void> {
+  const nodes = flatten(finding);
+  // A function may return a `changed` on one day and not on the next.
+  let mayBeOthers = nodes.some(({ test }) => typeof test === 'function');
+  for (const { test, state } of nodes) {
+    if (state !== 'skipped' || !isCondition(test) || test.name !== 'changed') continue;
+    await settle(plan(test), evaluation).catch(() => (mayBeOthers = true));
+  }
+  evaluation.signal?.throwIfAborted();
+  if (mayBeOthers) (await import('../conditions/changed/records.js')).forgetWork(work, evaluation.context);
+}
+
 /** Does the work that `finding` has allowed, and keeps the `changed` records in step with it. */
 export async function perform<T>(
-  _finding: Finding,
+  finding: Finding,
   evaluation: Evaluation & { work: GuardedWork },
   run: () => Promise<T>,
   succeeded: (result: T) => boolean = () => true,
 ): Promise<T> {
   const { ledgers } = evaluation.work;
+  await coverUnreachedRecords(finding, evaluation, evaluation.work);
   for (const ledger of ledgers.values()) ledger.open();
   let success = false;
   try {

@@ -5,7 +5,8 @@ import { createMask } from '../conditions/secrets.js';
 import { CommandError } from '../system/process/command.js';
 import { deferSignals } from '../system/process/signals.js';
 import { startProcess, type ProcessTree } from '../system/process/tree.js';
-import { reasonFor, say } from './output.js';
+import { say } from '../conditions/say.js';
+import { reasonFor } from './wording.js';
 import { waitAloud } from './wait-report.js';
 import { waitUntil, type Timing, type WaitResult } from './wait.js';
 

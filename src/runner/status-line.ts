@@ -1,8 +1,9 @@
 import type { Context } from '../conditions/context.js';
 import { createMask } from '../conditions/secrets.js';
 import { printable } from '../system/text/quote.js';
-import { CLEAR_LINE, isLive } from './output.js';
+import { isLive } from '../conditions/say.js';
 
+const CLEAR_LINE = '\r\x1b[K';
 const FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
 const FRAME_MS = 125;
 

@@ -6,7 +6,8 @@ import { causeOf, renderVerdict, toVerdict, type Verdict } from '../conditions/v
 import { createMask } from '../conditions/secrets.js';
 import { formatDuration } from '../system/text/units.js';
 import { now } from '../system/timing.js';
-import { isLive, reasonFor, say } from './output.js';
+import { isLive, say } from '../conditions/say.js';
+import { reasonFor } from './wording.js';
 import { fit, showStatus } from './status-line.js';
 import { waitUntil, type Timing, type WaitResult } from './wait.js';
 

@@ -5,7 +5,8 @@ import { requireTest } from '../conditions/settle.js';
 import { identityOf, valueText } from '../conditions/text-form.js';
 import { formatDuration, parseDuration, TIME_UNITS, type TimeUnit } from '../system/text/units.js';
 import type { EvaluateOptions } from './evaluate.js';
-import { reasonFor, say } from './output.js';
+import { say } from '../conditions/say.js';
+import { reasonFor } from './wording.js';
 import { createStep, type Step } from './step.js';
 import type { Timing } from './wait.js';
 

@@ -11,6 +11,7 @@ const SAMPLES = {
   xor: [[true, false], true],
   not: [[builders.isset('nope')], true],
   available: [[{ file: 'a.txt' }], true],
+  changed: [[{ inputs: '*.txt', env: ['MODE'] }], true],
   checksum: [[{ file: 'a.txt' }], false],
   ci: [[], false],
   contains: [[{ string: 'abc', substring: 'b' }], true],

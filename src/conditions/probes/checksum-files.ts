@@ -55,11 +55,15 @@ export async function listSubjects(
   return subjects.filter(({ path }) => path === file || !checksumFiles.has(path));
 }
 
-/** Returns a function that gives a file's digest in hex, hashing each file once for each algorithm. */
-export function createHasher({ readBufferSize }: ChecksumOptions, { context, signal, progress }: Evaluation) {
-  const pacer = createPacer(signal);
-  const onProgress = (path: string, fraction: number): void =>
+export const hashingProgress =
+  ({ context, progress }: Evaluation) =>
+  (path: string, fraction: number): void =>
     progress?.(`hashing ${displayPath(context.baseDir, path)}: ${Math.floor(fraction * 100)}%`);
+
+/** Returns a function that gives a file's digest in hex, hashing each file once for each algorithm. */
+export function createHasher({ readBufferSize }: ChecksumOptions, evaluation: Evaluation) {
+  const pacer = createPacer(evaluation.signal);
+  const onProgress = hashingProgress(evaluation);
   const algorithms = new Map<string, { algorithm: string; digests: Map<string, string> }>();
   return async ({ path, size }: Subject, name = DEFAULT_ALGORITHM): Promise<string> => {
     const known = algorithms.get(name) ?? {

@@ -1,4 +1,4 @@
-import { now, onAbort } from '../timing.js';
+import { after, now, onAbort } from '../timing.js';
 import type { Command } from './command.js';
 import type { Environment } from './environment.js';
 import { relaySignals } from './relay.js';
@@ -28,26 +28,30 @@ export async function runInForeground(
     // A program passes signals on to its own children as it sees fit. A shell does not.
     (name) => ('argv' in command ? tree?.child.kill(name) : tree?.signal(name)),
   );
-  let ending: Promise<unknown> | undefined;
   let stopListening = (): void => {};
+  let cancelEnding = (): void => {};
   try {
     const started = (tree = startProcess(command, { cwd, env, stdio: 'inherit', ownGroup: false }));
     stopListening = onAbort(signal, () => {
-      const timeToCleanUp = signal?.reason instanceof Interrupted ? DEFAULT_GRACE_MS : 0;
-      ending = started.ended(timeToCleanUp).then(() => started.end());
+      // After a signal the command has had its own, and gets time to clean up.
+      cancelEnding = after(
+        signal?.reason instanceof Interrupted ? DEFAULT_GRACE_MS : 0,
+        () => void started.end(),
+      );
     });
     const status = await started.status;
     // The signal that our command died of may reach us a moment after the news of its death.
     if (status > 128) await new Promise((resolve) => setImmediate(resolve));
-    // A shell dies at once, while the program that it started may still be cleaning up.
-    if (last && 'line' in command) await started.ended(DEFAULT_GRACE_MS);
-    await ending;
+    // On SIGINT a shell waits for its program. On the others it dies at once, while that may still be cleaning up.
+    if (last && last.name !== 'SIGINT' && 'line' in command) await started.ended(DEFAULT_GRACE_MS);
+    if (signal?.aborted) await started.end();
     // A command that stops cleanly on Ctrl-C has still been interrupted, and `a && b` must not go on to b.
     // One that carries on for long, such as a REPL, has only used the key.
     const stoppedByCtrlC = status === 0 && last?.name === 'SIGINT' && now() - last.at < DEFAULT_GRACE_MS;
     return { status: stoppedByCtrlC ? statusOfSignal('SIGINT') : status, interrupted: last !== undefined };
   } finally {
     stopListening();
+    cancelEnding();
     stopRelay();
   }
 }

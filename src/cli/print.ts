@@ -1,0 +1,12 @@
+export type Row = readonly [term: string, text: string];
+
+export function table(rows: readonly Row[]): string {
+  const width = rows.reduce((most, [term]) => Math.max(most, term.length), 0);
+  return rows.map(([term, text]) => `  ${term.padEnd(width)}  ${text}`.trimEnd()).join('\n');
+}
+
+/** Prints what was asked for, as opposed to a message about it, and returns the exit status for that. */
+export function print(text: string): 0 {
+  process.stdout.write(`${text}\n`);
+  return 0;
+}

@@ -1,0 +1,90 @@
+import { dirname } from 'node:path';
+import { ConditionError } from '../condition-error.js';
+import { inOrder, TaskGraph, type TaskNode } from '../runner/tasks/graph.js';
+import { run, RunError } from '../runner/tasks/run.js';
+import { onEndingSignal } from '../system/process/signals.js';
+import { nearest } from '../system/text/spelling.js';
+import type { Invocation } from './args.js';
+import { findConfig, loadConfig } from './config.js';
+import { OPTIONS } from './options.js';
+import { print, table } from './print.js';
+import { usage } from './usage.js';
+
+function mermaid(nodes: readonly TaskNode[]): string {
+  const ids = new Map(nodes.map((node, index) => [node, `t${index}`]));
+  const label = (name: string): string => name.replace(/["#<>&`\n]/g, (char) => `#${char.charCodeAt(0)};`);
+  const boxes = nodes.map((node) => `  ${ids.get(node)}["${label(node.name)}"]`);
+  const arrows = nodes.flatMap((node) =>
+    node.depends.map((dependency) => `  ${ids.get(dependency)} --> ${ids.get(node)}`),
+  );
+  return ['flowchart TD', ...boxes, ...arrows].join('\n');
+}
+
+function list({ named }: TaskGraph, asJson: boolean): string {
+  const entries = [...named].map(([name, node]) => ({
+    name,
+    description: node.task.description,
+    depends: node.depends.map((one) => one.name),
+  }));
+  if (asJson) return JSON.stringify(entries);
+  return table(
+    entries.map(({ name, description = '', depends }) => [
+      name,
+      `${description}${depends.length > 0 ? ` (after ${depends.join(', ')})` : ''}`.trim(),
+    ]),
+  );
+}
+
+function readNames({ words, rest }: Invocation): string[] {
+  if (rest) throw usage('run-if task takes no command after --. To pass a value to a task, use -DNAME=VALUE');
+  const names = words.filter((word) => word !== undefined);
+  const flag = names.find((name) => name.startsWith('-'));
+  const near = flag && nearest(flag.replace(/^-+/, ''), Object.keys(OPTIONS));
+  if (flag) throw usage(`unknown option ${flag}. ${near ? `Did you mean --${near}?` : 'See run-if --help.'}`);
+  return names;
+}
+
+/** `run-if task [NAME…]`. Resolves to the exit status. */
+export async function taskCommand(invocation: Invocation): Promise<number> {
+  const { options } = invocation;
+  const names = readNames(invocation);
+  if (options.jobs !== undefined && !/^[1-9]\d*$/.test(options.jobs))
+    throw usage(`--jobs takes a whole number from 1, not '${options.jobs}'`);
+  const path = findConfig(options.config, process.cwd());
+  if (path === undefined)
+    throw new ConditionError(
+      'NOT_FOUND',
+      `there is no run-if.config.{ts,js,mjs,cjs} in ${process.cwd()} or above it`,
+    );
+  process.chdir(dirname(path));
+  const exports = await loadConfig(path);
+  const graph = new TaskGraph(exports);
+  if (graph.named.size === 0)
+    throw usage(`${path} exports no task. Write: export const build = task({ run: '…' })`);
+
+  if (options.list) return print(list(graph, options.json === true));
+  if (options.graph)
+    return print(
+      mermaid(inOrder(names.length > 0 ? names.map((name) => graph.find(name)) : [...graph.named.values()])),
+    );
+  if (names.length === 0 && !graph.named.has('default'))
+    throw usage(`name a task, as there is no default one:\n${list(graph, false)}`);
+
+  const release = onEndingSignal(() => {}); // So that a signal ends in an exit status, and is not raised again.
+  const { explain, quiet, force, 'dry-run': dryRun, 'keep-going': keepGoing, jobs = 1 } = options;
+  const { results, exitCode } = await run(exports, {
+    targets: names.length > 0 ? names : 'default',
+    jobs: Number(jobs),
+    keepGoing,
+    dryRun,
+    force,
+    explain,
+    quiet,
+  }).then(
+    (all) => ({ results: all, exitCode: 0 }),
+    (error: unknown) => (error instanceof RunError ? error : Promise.reject(error as Error)),
+  );
+  release();
+  if (options.json) print(JSON.stringify(results));
+  return exitCode;
+}

@@ -1,0 +1,128 @@
+import { createHash } from 'node:crypto';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { findPackageDir } from '../../system/files/package-json.js';
+import { relativeName, resolvePath } from '../../system/files/paths.js';
+import type { Contents, Snapshot } from '../../system/files/snapshot.js';
+import { isAbsent } from '../../system/files/stat.js';
+import { uniqueSuffix, writeAtomically } from '../../system/files/write.js';
+import type { GuardedWork } from '../condition.js';
+import type { Context } from '../context.js';
+import { isRecord, type Options } from '../values.js';
+
+// The format is described in docs/runner.md. Records of released versions must stay readable.
+const VERSION = 1;
+
+/** What the guarded work last succeeded on. */
+export interface SuccessRecord {
+  /** Goes into `recipe` and `env`, so that a record does not give a value away to a lookup table. */
+  salt: string;
+  recipe: string;
+  env: Record<string, string>;
+  inputs: Contents;
+  outputs: Contents;
+}
+
+export const fingerprint = (...parts: unknown[]): string =>
+  createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 32);
+
+export function cacheDir({ baseDir, env }: Context): string {
+  return env.RUN_IF_CACHE_DIR
+    ? resolvePath(baseDir, env.RUN_IF_CACHE_DIR)
+    : join(findPackageDir(baseDir) ?? baseDir, 'node_modules', '.cache', 'run-if');
+}
+
+/** A place in the cache for this project alone. It stays the same when the two move together. */
+function placeFor(key: string, context: Context): string {
+  const dir = cacheDir(context);
+  return join(dir, fingerprint(relativeName(dir, context.baseDir), key));
+}
+
+export const recordPath = (work: GuardedWork, question: string, context: Context): string =>
+  join(placeFor(work.id, context), `${fingerprint(question)}.json`);
+
+export const stampsPath = (files: string, context: Context): string =>
+  `${placeFor(files, context)}.stamps.json`;
+
+/** Drops every record of a piece of work. In a read-only cache they stay, but are not trusted. */
+export function forgetWork(work: GuardedWork, context: Context): void {
+  try {
+    rmSync(placeFor(work.id, context), { recursive: true, force: true });
+  } catch {
+    // `changed` reports such a cache when it meets one.
+  }
+}
+
+/** Throws unless the record could be dropped and written. Only trying shows that on every file system. */
+export function requireWritable(path: string): void {
+  const probe = `${path}.${uniqueSuffix()}.tmp`;
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(probe, '');
+  rmSync(probe, { force: true });
+}
+
+/** The stored object, or words for why there is none. */
+function readStored(path: string): Options | string {
+  try {
+    const stored: unknown = JSON.parse(readFileSync(path, 'utf8'));
+    if (!isRecord(stored)) return 'the record is damaged';
+    return stored.version === VERSION ? stored : 'the record is from another version of run-if';
+  } catch (error) {
+    return isAbsent(error) ? 'there is no record of an earlier success' : 'the record is damaged';
+  }
+}
+
+function isContents(value: unknown): value is Contents {
+  const { paths, hashes } = Object(value) as Options;
+  return Array.isArray(paths) && Array.isArray(hashes) && paths.length === hashes.length;
+}
+
+export function readRecord(path: string): SuccessRecord | string {
+  const stored = readStored(path);
+  if (typeof stored === 'string') return stored;
+  return isContents(stored.inputs) && isContents(stored.outputs) && isRecord(stored.env)
+    ? (stored as unknown as SuccessRecord)
+    : 'the record is damaged';
+}
+
+export function writeRecord(path: string, record: SuccessRecord): Promise<void> {
+  const contents = ({ paths, hashes }: Contents): Contents => ({ paths, hashes });
+  return writeAtomically(
+    path,
+    JSON.stringify({
+      version: VERSION,
+      ...record,
+      inputs: contents(record.inputs),
+      outputs: contents(record.outputs),
+    }),
+  );
+}
+
+// Stamps say only "this file, as it was then, had this hash", which stays true whatever runs. They are kept
+// apart from the records so that refreshing them can never bring back a record that another run has dropped.
+
+export function readStamps(path: string): Snapshot | undefined {
+  const stored = readStored(path);
+  if (
+    typeof stored === 'string' ||
+    typeof stored.stamps !== 'string' ||
+    typeof stored.time !== 'number' ||
+    !isContents(stored)
+  )
+    return undefined;
+  const bytes = Buffer.from(stored.stamps, 'base64');
+  const stamps = new Float64Array(bytes.length >> 3);
+  bytes.copy(new Uint8Array(stamps.buffer));
+  return { paths: stored.paths, hashes: stored.hashes, stamps, time: stored.time };
+}
+
+export async function writeStamps(path: string, { paths, hashes, stamps, time }: Snapshot): Promise<void> {
+  const text = JSON.stringify({
+    version: VERSION,
+    time,
+    paths,
+    hashes,
+    stamps: Buffer.from(stamps.buffer).toString('base64'),
+  });
+  await writeAtomically(path, text).catch(() => {}); // Without them the next check is only slower.
+}

@@ -1,0 +1,74 @@
+import type { ChildProcess } from 'node:child_process';
+import type { Context } from '../../conditions/context.js';
+import { commandEnvironment } from '../../conditions/inherit.js';
+import { runInBackground } from '../../system/process/background.js';
+import { CommandError } from '../../system/process/command.js';
+import { abortable, after, onAbort } from '../../system/timing.js';
+import { completion } from '../completion.js';
+import { runCommand } from '../run-command.js';
+import { labelledLines } from './labelled-lines.js';
+import type { Action, TaskFunction } from './task.js';
+
+/** A function cannot be ended from outside. This is how long it gets to heed its signal. */
+const FUNCTION_GRACE_MS = 1000;
+
+export interface ActionScope {
+  context: Context;
+  signal: AbortSignal;
+  /** Set when other tasks may be running: commands then have their output labelled, and no terminal. */
+  label: string | undefined;
+}
+
+async function runLabelled(line: string, label: string, { context, signal }: ActionScope): Promise<number> {
+  const streams = {
+    stdout: labelledLines(label, (text) => process.stdout.write(text)),
+    stderr: labelledLines(label, (text) => context.output.write(text)),
+  };
+  try {
+    return await runInBackground(
+      { line },
+      {
+        cwd: context.baseDir,
+        env: commandEnvironment(context),
+        signal,
+        onOutput: (chunk, name) => streams[name].add(chunk),
+      },
+    );
+  } finally {
+    streams.stdout.end();
+    streams.stderr.end();
+  }
+}
+
+async function runFunction(action: TaskFunction, { context, signal }: ActionScope): Promise<void> {
+  const abandon = new AbortController();
+  let returned: unknown;
+  let cancel = (): void => {};
+  const stopListening = onAbort(signal, () => {
+    (returned as Partial<ChildProcess> | undefined)?.kill?.();
+    cancel = after(FUNCTION_GRACE_MS, () => abandon.abort(signal.reason));
+  });
+  try {
+    await abortable(
+      (async () => completion((returned = await action(context, { signal }))))(),
+      abandon.signal,
+    );
+  } finally {
+    stopListening();
+    cancel();
+  }
+}
+
+export async function runAction(action: Action, scope: ActionScope): Promise<void> {
+  const { context, signal, label } = scope;
+  signal.throwIfAborted();
+  if (typeof action === 'function') await runFunction(action, scope);
+  else {
+    const status =
+      label === undefined
+        ? (await runCommand({ line: action }, context, signal)).status
+        : await runLabelled(action, label, scope);
+    if (status !== 0) throw new CommandError(`${action} exited with ${status}`, status);
+  }
+  signal.throwIfAborted();
+}

@@ -1,0 +1,137 @@
+import { setMaxListeners } from 'node:events';
+import { ConditionError, messageOf } from '../../condition-error.js';
+import type { Finding } from '../../conditions/condition.js';
+import type { Context } from '../../conditions/context.js';
+import { createMask } from '../../conditions/secrets.js';
+import { identityOf } from '../../conditions/text-form.js';
+import { toVerdict } from '../../conditions/verdict.js';
+import { checkCommand } from '../../system/process/command.js';
+import { deferSignals } from '../../system/process/signals.js';
+import { createPacer, now } from '../../system/timing.js';
+import { assess } from '../evaluate.js';
+import { guardedWork, perform } from '../guard.js';
+import { commandRecipe } from '../recipe.js';
+import { reasonFor } from '../wording.js';
+import { runAction } from './actions.js';
+import type { TaskNode } from './graph.js';
+import type { TaskResult } from './run.js';
+import { schedule } from './schedule.js';
+import type { Action } from './task.js';
+
+export interface Settings {
+  context: Context;
+  signal?: AbortSignal;
+  jobs: number;
+  keepGoing: boolean;
+  dryRun: boolean;
+  force: boolean;
+}
+
+/** Hears what happens. The scheduler itself prints nothing. */
+export interface Listener {
+  decided(node: TaskNode, finding: Finding): void;
+  started(node: TaskNode): void;
+  ended(result: TaskResult, error?: unknown): void;
+}
+
+export interface Summary {
+  results: TaskResult[];
+  /** The first thing that went wrong. */
+  failure?: { cause: unknown };
+}
+
+const commandsOf = (actions: readonly Action[]) =>
+  actions.filter((action) => typeof action === 'string').map((line) => ({ line }));
+
+/** A `condition` step changes nothing but a property, which later guards need even in a dry run. */
+const isHarmless = (action: Action): boolean =>
+  typeof action === 'function' && 'then' in action && action.name.startsWith('condition:');
+
+type Ending = Pick<TaskResult, 'status' | 'reason' | 'verdict'>;
+
+async function runTask(
+  node: TaskNode,
+  settings: Settings & { signal: AbortSignal },
+  given: ReadonlyMap<string, string>,
+  listener: Listener,
+): Promise<Ending> {
+  const { context, signal, jobs, dryRun, force } = settings;
+  const { test = true, actions, source } = node.task;
+  const recipe = (): string =>
+    commandRecipe(commandsOf(actions), given, context) + identityOf({ actions }) + (source?.() ?? '');
+  const evaluation = {
+    context,
+    signal,
+    work: guardedWork({ id: `task ${node.name}`, recipe, force, dryRun }),
+  };
+  const finding = await assess(test, evaluation);
+  const why =
+    node.task.test === undefined
+      ? {}
+      : { reason: reasonFor(finding, context), verdict: toVerdict(finding, context) };
+  if (why.verdict) listener.decided(node, finding);
+  if (!finding.result) return { status: 'skipped', ...why };
+
+  async function runAll(chosen: readonly Action[]): Promise<void> {
+    for (const action of chosen)
+      await runAction(action, { context, signal, label: jobs > 1 ? node.name : undefined });
+  }
+  if (dryRun) await runAll(actions.filter(isHarmless));
+  else if (actions.length > 0) {
+    listener.started(node);
+    await perform(finding, evaluation, () => runAll(actions));
+  }
+  return { status: dryRun ? 'would run' : 'ran', ...why };
+}
+
+/** Runs tasks that are in dependency order. It resolves whether they pass or fail. */
+export async function execute(
+  order: readonly TaskNode[],
+  settings: Settings,
+  listener: Listener,
+): Promise<Summary> {
+  const { context, keepGoing } = settings;
+  for (const { task } of order)
+    for (const command of commandsOf(task.actions)) checkCommand(command, context.baseDir);
+  // What tasks set on the way depends on which of them run, so only the properties given to the run are a part of `changed`.
+  const given = new Map(context.store.properties);
+  const results = new Map<TaskNode, TaskResult>();
+  const pacer = createPacer();
+  let failure: Summary['failure'];
+
+  await deferSignals(settings.signal, async (outer) => {
+    const failed = new AbortController();
+    const signal = AbortSignal.any([outer, failed.signal]);
+    setMaxListeners(0, signal);
+    await schedule(order, settings.jobs, signal, async (node) => {
+      const began = now();
+      let thrown: unknown;
+      const ending = await runTask(node, { ...settings, signal }, given, listener).catch(
+        (cause: unknown): Ending => {
+          if (signal.aborted) return { status: 'stopped', reason: messageOf(signal.reason) };
+          failure ??= { cause };
+          thrown = cause;
+          if (!keepGoing) failed.abort(new Error(`${node.name} failed`));
+          return { status: 'failed', reason: createMask(context)(messageOf(cause)) };
+        },
+      );
+      const result = { name: node.name, ...ending, duration: now() - began };
+      results.set(node, result);
+      listener.ended(result, thrown);
+      if (pacer.due()) await pacer.pause();
+      return result.status !== 'failed' && result.status !== 'stopped';
+    });
+    if (outer.aborted) failure = { cause: outer.reason };
+  });
+  return {
+    failure,
+    results: order.map((node) => results.get(node) ?? { name: node.name, status: 'not run', duration: 0 }),
+  };
+}
+
+/** The status with which a process should end after this failure. */
+export function exitCodeOf(cause: unknown): number {
+  const { exitCode } = Object(cause) as { exitCode?: unknown };
+  if (cause instanceof ConditionError) return 2;
+  return typeof exitCode === 'number' && exitCode > 0 ? exitCode : 1;
+}

@@ -1,0 +1,85 @@
+import { ConditionError } from '../../condition-error.js';
+import { suggest } from '../../system/text/spelling.js';
+import type { Step } from '../step.js';
+import { isRunnable, task, type Dependency, type Task } from './task.js';
+
+export interface TaskNode {
+  name: string;
+  task: Task;
+  depends: TaskNode[];
+}
+
+type Runnable = Task | Step<unknown>;
+
+/** Tasks with their names resolved. Making one finds unknown names and cycles, anywhere among the tasks. */
+export class TaskGraph {
+  /** The exported tasks, by each name that they go by. */
+  readonly named = new Map<string, TaskNode>();
+  private readonly nodes = new Map<Runnable, TaskNode>();
+  private readonly nameCounts = new Map<string, number>();
+
+  constructor(exports: Readonly<Record<string, unknown>>, unnamed: readonly Runnable[] = []) {
+    const entries = Object.entries(exports).filter((entry): entry is [string, Runnable] =>
+      isRunnable(entry[1]),
+    );
+    // `export default build` is still called build.
+    for (const [name, value] of entries) if (name !== 'default') this.nodeOf(value, name);
+    for (const [name, value] of entries) this.named.set(name, this.nodeOf(value, name));
+    for (const node of unnamed.map((value) => this.nodeOf(value))) this.named.set(node.name, node);
+    // A Map's iterator also visits what is added on the way: here, tasks that are only dependencies.
+    for (const node of this.nodes.values())
+      node.depends = [...new Set(node.task.depends.map((one) => this.find(one, node)))];
+    inOrder([...this.nodes.values()]);
+  }
+
+  find(wanted: Dependency, dependent?: TaskNode): TaskNode {
+    const node = typeof wanted === 'string' ? this.named.get(wanted) : this.nodeOf(wanted);
+    if (node) return node;
+    const name = wanted as string;
+    const problem = dependent
+      ? `${dependent.name} depends on the unknown task '${name}'`
+      : `unknown task '${name}'`;
+    throw new ConditionError('UNKNOWN_NAME', `${problem}. ${suggest(name, [...this.named.keys()])}`);
+  }
+
+  private nodeOf(value: Runnable, exportedAs?: string): TaskNode {
+    const known = this.nodes.get(value);
+    if (known) return known;
+    const own = typeof value === 'function' ? task({ run: value }) : value;
+    const [first] = own.actions;
+    const name =
+      exportedAs ??
+      own.name ??
+      own.description ??
+      ((typeof first === 'function' ? first.name.replace(/^run$/, '') : first) || 'task');
+    const count = (this.nameCounts.get(name) ?? 0) + 1;
+    this.nameCounts.set(name, count);
+    const node = { name: count > 1 ? `${name} (${count})` : name, task: own, depends: [] };
+    this.nodes.set(value, node);
+    return node;
+  }
+}
+
+/** The targets and all that they need, each after its dependencies. It keeps its own stack, so any depth will do. */
+export function inOrder(targets: readonly TaskNode[]): TaskNode[] {
+  const done = new Set<TaskNode>();
+  const open = new Set<TaskNode>();
+  const trail: { node?: TaskNode; rest: Iterator<TaskNode, undefined> }[] = [{ rest: targets.values() }];
+  for (let top; (top = trail.at(-1));) {
+    const next = top.rest.next().value;
+    if (!next) {
+      trail.pop();
+      if (top.node && open.delete(top.node)) done.add(top.node);
+    } else if (open.has(next)) {
+      const path = [...open].slice([...open].indexOf(next));
+      throw new ConditionError(
+        'CYCLE',
+        `the tasks form a cycle: ${[...path, next].map(({ name }) => name).join(' → ')}`,
+      );
+    } else if (!done.has(next)) {
+      open.add(next);
+      trail.push({ node: next, rest: next.depends.values() });
+    }
+  }
+  return [...done];
+}

@@ -1,0 +1,101 @@
+import { blaming, invalid, parseOptions } from '../../conditions/options/check.js';
+import { asList, isRecord } from '../../conditions/values.js';
+import type { Verdict } from '../../conditions/verdict.js';
+import { sharedContext } from '../context.js';
+import { EVALUATE_OPTIONS, type EvaluateOptions } from '../evaluate.js';
+import type { Step } from '../step.js';
+import { inOrder, TaskGraph } from './graph.js';
+import { isRunnable, type Task } from './task.js';
+
+export interface RunOptions extends EvaluateOptions {
+  /** The names of the tasks to run. Without it: `default` if there is one, or else all. */
+  targets?: string | readonly string[];
+  /** How many tasks may run side by side; 1 by default. */
+  jobs?: number;
+  /** Whether, after a failure, to run what does not depend on it. */
+  keepGoing?: boolean;
+  /** Evaluates the guards, and runs nothing but `condition` steps. */
+  dryRun?: boolean;
+  /** Makes every `changed` true. */
+  force?: boolean;
+  /** Prints each guard's verdict tree. */
+  explain?: boolean;
+  /** Prints failures only. */
+  quiet?: boolean;
+}
+
+export interface TaskResult {
+  name: string;
+  /** `stopped` and `not run` follow from another task's failure, or from a signal. */
+  status: 'ran' | 'would run' | 'skipped' | 'failed' | 'stopped' | 'not run';
+  /** The error's message, or what the guard found. */
+  reason?: string;
+  verdict?: Verdict;
+  /** In milliseconds. */
+  duration: number;
+}
+
+/** @internal */
+export class RunError extends Error {
+  override readonly name = 'RunError';
+  constructor(
+    readonly results: TaskResult[],
+    readonly exitCode: number,
+    cause: unknown,
+  ) {
+    const failures = results
+      .filter(({ status }) => status === 'failed')
+      .map(({ name, reason }) => `${name} failed: ${reason}`);
+    super(failures.join('\n') || 'the run was stopped', { cause });
+  }
+}
+
+const SWITCH = { type: 'boolean', default: false } as const;
+const OPTIONS = {
+  ...EVALUATE_OPTIONS,
+  targets: { type: 'strings' },
+  jobs: { type: 'integer', default: 1, range: [1, Infinity] },
+  keepGoing: SWITCH,
+  dryRun: SWITCH,
+  force: SWITCH,
+  explain: SWITCH,
+  quiet: SWITCH,
+} as const;
+
+function toGraph(tasks: unknown): TaskGraph {
+  const list = asList(tasks);
+  if (list.every(isRunnable)) return new TaskGraph({}, list);
+  if (isRecord(tasks) && Object.values(tasks).some(isRunnable)) return new TaskGraph(tasks);
+  throw invalid('expected a task, a list of tasks, or an object of tasks by name');
+}
+
+/**
+ * Runs tasks as `run-if task` does, and resolves to what became of each. If one fails, it rejects with a
+ * `RunError` that has the same `results`, an `exitCode`, and the first failure as its `cause`.
+ *
+ * @example
+ * await run({ generate, build, test }, { targets: 'test', jobs: 2 });
+ */
+export async function run(
+  tasks: Task | Step<unknown> | readonly (Task | Step<unknown>)[] | Readonly<Record<string, unknown>>,
+  options: RunOptions = {},
+): Promise<TaskResult[]> {
+  const {
+    context = sharedContext(),
+    targets,
+    ...settings
+  } = blaming('run', () => parseOptions(OPTIONS, options));
+  const graph = toGraph(tasks);
+  const names = targets ?? (graph.named.has('default') ? ['default'] : [...graph.named.keys()]);
+  const order = inOrder(asList(names).map((name) => graph.find(name)));
+
+  const [{ execute, exitCodeOf }, { createReporter }] = await Promise.all([
+    import('./execute.js'),
+    import('./report.js'),
+  ]);
+  const reporter = createReporter(context, settings);
+  const { results, failure } = await execute(order, { ...settings, context }, reporter);
+  reporter.finished(results);
+  if (failure) throw new RunError(results, exitCodeOf(failure.cause), failure.cause);
+  return results;
+}
