@@ -8,6 +8,8 @@ export interface Invocation {
   properties: Record<string, string>;
   /** Conditions or task names, in order. An option between two of them leaves undefined. */
   words: (string | undefined)[];
+  /** How many of the words stand before the first `--then`, `--else` or `--start`, if there is one. */
+  beforeLine: number | undefined;
   /** What follows `--`, if that was given. */
   rest: string[] | undefined;
 }
@@ -36,6 +38,7 @@ export function parseArguments(argv: readonly string[]): Invocation {
   const options: Record<string, string | string[] | true> = {};
   const properties = new Map<string, string>();
   const words: Invocation['words'] = [];
+  let beforeLine;
 
   for (let word; (word = queue.shift()) !== undefined;) {
     const [flag, inline] = splitAssignment(Object.hasOwn(SHORT, word) ? (SHORT[word] ?? word) : word);
@@ -56,6 +59,7 @@ export function parseArguments(argv: readonly string[]): Invocation {
           : `${flag} goes only with run-if task. ${FORGOT_DASHES}`,
       );
     }
+    if (option.value === 'LINE') beforeLine ??= words.length;
     if (name === 'help' && inline !== undefined) words.push(inline);
     else if (!option.value && inline !== undefined) throw usage(`${flag} takes no value`);
     const value = option.value ? (inline ?? requireValue(flag, option.value, queue.shift())) : true;
@@ -68,6 +72,7 @@ export function parseArguments(argv: readonly string[]): Invocation {
     options,
     properties: Object.fromEntries(properties),
     words,
+    beforeLine,
     rest: dashes === -1 ? undefined : argv.slice(dashes + 1),
   };
 }

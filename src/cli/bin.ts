@@ -1,42 +1,73 @@
 #!/usr/bin/env node
-import { ConditionError, messageOf } from '../condition-error.js';
-import { createContext, sharedContext } from '../runner/context.js';
-import { say } from '../conditions/say.js';
-import { main } from './main.js';
+// Loads the bin's chunks (see scripts/bundle.ts). Compiling them takes longer than all else in a short run, so
+// V8's compiled code is kept for the next. Node has such a cache of its own only from version 22.
+import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { Script } from 'node:vm';
 
-const MISUSE = 2;
+const CACHE_DIR = `${__dirname}/../../node_modules/.cache/run-if-code/${process.version}-${process.arch}`;
+const isCaching = !process.env.NODE_DISABLE_COMPILE_CACHE && !process.env.NODE_V8_COVERAGE;
 
-function complain(message: string): void {
+// V8 compiles only the functions that a run calls. So each kind of command line, sorted into 30 kinds by its
+// first word, adds its functions to the cache once.
+const KIND = 1 << (Buffer.from(process.argv[2] ?? '').reduce((sum, byte) => sum + byte, 0) % 30);
+
+/** A cache file holds the kinds that it has seen (4 bytes), the source that it was made from, and the code. */
+function readCache(name: string, source: Buffer): { kinds: number; code?: Buffer } {
   try {
-    say(sharedContext(), message);
+    const file = readFileSync(`${CACHE_DIR}/${name}`);
+    const end = 4 + source.length;
+    // V8 itself compares only the length of the source.
+    return source.compare(file, 4, end) === 0
+      ? { kinds: file.readInt32LE(), code: file.subarray(end) }
+      : { kinds: 0 };
   } catch {
-    say(createContext({ env: {} }), message); // The environment itself is what is wrong.
+    return { kinds: 0 };
   }
 }
 
-function fail(error: unknown): number {
-  const { exitCode, stack } = Object(error) as { exitCode?: number; stack?: string };
-  const isExpected = error instanceof ConditionError || exitCode !== undefined;
-  complain(isExpected ? messageOf(error) : (stack ?? messageOf(error)));
-  return exitCode ?? MISUSE;
+const unsaved: { name: string; source: Buffer; script: Script; kinds: number }[] = [];
+
+function saveCaches(): void {
+  try {
+    mkdirSync(CACHE_DIR, { recursive: true });
+    for (const { name, source, script, kinds } of unsaved) {
+      const header = Buffer.alloc(4);
+      header.writeInt32LE(kinds | KIND);
+      writeFileSync(
+        `${CACHE_DIR}/${name}.${process.pid}`,
+        Buffer.concat([header, source, script.createCachedData()]),
+      );
+      renameSync(`${CACHE_DIR}/${name}.${process.pid}`, `${CACHE_DIR}/${name}`);
+    }
+  } catch {
+    // A read-only install only starts a little slower.
+  }
 }
 
-// Node exits with 0 when all that is left is a promise that nothing will ever settle.
-function neverSettled(): void {
-  complain('a condition or task returned a promise that never settles');
-  process.exitCode = MISUSE;
-}
-process.once('beforeExit', neverSettled);
+const chunks = new Map<string, { exports: unknown }>();
 
-void main(process.argv.slice(2))
-  .catch(fail)
-  .then((status) => {
-    process.off('beforeExit', neverSettled);
-    process.exitCode = status;
-    if (process.argv[2] === 'task' && status === 0) return; // A task may leave a watcher running on purpose.
-    // An abandoned check, or a config that keeps a connection open, must not hold up the script.
-    setTimeout(
-      () => process.stdout.write('', () => process.stderr.write('', () => process.exit())),
-      100,
-    ).unref();
+function loadChunk(name: string): unknown {
+  const known = chunks.get(name);
+  if (known) return known.exports;
+  const filename = `${__dirname}/chunks/${name}`;
+  const source = readFileSync(filename);
+  const { kinds, code } = isCaching ? readCache(name, source) : { kinds: KIND };
+  const script = new Script(`(function(module,require,lazyImport,__filename){${source.toString()}\n})`, {
+    filename,
+    cachedData: code,
   });
+  if ((script.cachedDataRejected || !(kinds & KIND)) && unsaved.push({ name, source, script, kinds }) === 1)
+    process.on('exit', saveCaches);
+
+  const chunk = { exports: {} };
+  chunks.set(name, chunk);
+  (script.runInThisContext() as (...args: unknown[]) => void)(chunk, load, lazyImport, filename);
+  return chunk.exports;
+}
+
+// eslint-disable-next-line @typescript-eslint/no-require-imports -- this file is built as CommonJS
+const load = (id: string): unknown => (id.startsWith('./') ? loadChunk(id.slice(2)) : require(id));
+const lazyImport = async (id: string): Promise<unknown> =>
+  id.startsWith('./') ? load(id) : ((await import(id)) as unknown);
+
+loadChunk('start.cjs');

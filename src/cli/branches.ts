@@ -15,6 +15,8 @@ export function readBranches({ options, rest }: Invocation): Branches {
   if (rest === undefined) return { whenFalse };
   const [program, ...programArgs] = rest;
   if (!program) throw usage('-- needs a command after it');
+  if (program.startsWith('-'))
+    throw usage(`the command cannot start with ${program}. run-if's own options go before --`);
   return {
     whenTrue: /^npm:\S+$/.test(program) ? { line: program, args: programArgs } : { argv: rest },
     whenFalse,

@@ -9,12 +9,13 @@ import { readProperties } from '../system/properties/read.js';
 import { parseArguments, type Invocation } from './args.js';
 import { guardCommand } from './guard-command.js';
 import { print } from './print.js';
+import { stderr } from './stderr.js';
 import { readTest } from './terms.js';
 import { splitAssignment } from './usage.js';
 
 /** Makes the shared context before any config does, so that both see `-D` and `--platform`. */
 function openContext({ options, properties }: Invocation): Context {
-  const context = sharedContext({ properties, platform: options.platform });
+  const context = sharedContext({ properties, platform: options.platform, output: stderr });
   const pathOf = (file: string): string => resolvePath(context.baseDir, file);
   const [settingName] = splitAssignment(options.set ?? '');
   for (const file of options.properties ?? []) {

@@ -4,6 +4,9 @@ import type { Test } from '../conditions/condition.js';
 import type { Context } from '../conditions/context.js';
 import { isBuiltInName } from '../conditions/expression/names.js';
 import { parseExpression, type Vocabulary } from '../conditions/expression/parse.js';
+import { resolvePath } from '../system/files/paths.js';
+import { statIfExists } from '../system/files/stat.js';
+import { which } from '../system/process/which.js';
 import { nearest } from '../system/text/spelling.js';
 import { FORGOT_DASHES, requireValue, type Invocation } from './args.js';
 import { allFlags, findFlag } from './flags.js';
@@ -11,19 +14,24 @@ import { OPTIONS } from './options.js';
 import { parseResource } from './resources.js';
 import { splitAssignment, usage } from './usage.js';
 
+const AFTER_LINE =
+  'A shell line needs "double quotes" around it, and the command or its arguments need -- before them.';
+
 /** Turns the words of a command line into conditions. */
 class TermReader {
   private readonly queue: Invocation['words'];
   private readonly hasCommand: boolean;
+  private readonly wordsAfterLine: number;
   /** All the --changed and --output flags make one condition, which stands where the first --changed does. */
   private readonly globs = { '--changed': [] as string[], '--output': [] as string[] };
 
   constructor(
-    { words, rest, options }: Invocation,
+    { words, beforeLine = words.length, rest, options }: Invocation,
     private readonly vocabulary: Vocabulary,
     private readonly context: Context,
   ) {
     this.queue = [...words];
+    this.wordsAfterLine = words.length - beforeLine;
     this.hasCommand = (rest ?? options.then ?? options.else) !== undefined;
   }
 
@@ -96,35 +104,44 @@ class TermReader {
       ]);
     const advice = [
       near ? `Did you mean --${near}?` : 'See run-if --help.',
-      ...(this.hasCommand ? [] : [FORGOT_DASHES]),
+      ...(this.isAfterLine() ? [AFTER_LINE] : this.hasCommand ? [] : [FORGOT_DASHES]),
     ];
     return new ConditionError('UNKNOWN_NAME', `unknown option ${spelling}. ${advice.join(' ')}`);
+  }
+
+  /** A lone word is the name of a property. But an unset one is false, so a word that is more likely a slip is refused. */
+  private refuseStrayWord(word: string): void {
+    const { baseDir, env } = this.context;
+    if (this.vocabulary.has(word))
+      throw usage(
+        `${word} is a condition: write ${findFlag(word, this.vocabulary) ? `--${word} or ` : ''}"${word}(…)"`,
+      );
+    const refuse = (advice: string): never => {
+      throw usage(
+        `'${word}' is not a condition. ${advice}${/^[\w.-]+$/.test(word) ? ` To test a property, use --isset ${word}.` : ''}`,
+      );
+    };
+    if (this.isAfterLine()) refuse(AFTER_LINE);
+    if (!this.hasCommand || which(word, baseDir, env)) refuse('If it is the command, put -- before it.');
+    if (/[/\\:*]/.test(word) || statIfExists(resolvePath(baseDir, word)))
+      refuse('For a file use --available. If a shell has expanded a glob, put "double quotes" around it.');
+  }
+
+  private isAfterLine(): boolean {
+    return this.queue.length < this.wordsAfterLine;
   }
 
   private expression(word: string): Test {
     const following = this.queue[0] ?? '';
     if (/^([=!]=|&&|\|\|)/.test(following))
       throw usage(`an expression has to be one argument: put "double quotes" around ${word} ${following} …`);
-    const isPlainWord =
+    if (
       /^[\w./\\:@*-]+$/.test(word) &&
-      !isBuiltInName(word) &&
       !/^(true|false)$/.test(word) &&
-      !this.context.has(word);
-    if (isPlainWord && this.vocabulary.has(word)) {
-      throw usage(
-        `${word} is a condition: write ${findFlag(word, this.vocabulary) ? `--${word} or ` : ''}"${word}(…)"`,
-      );
-    }
-    if (isPlainWord && !this.hasCommand) {
-      throw usage(
-        `'${word}' is not a condition. If it is the command, put -- before it. To test a property, use --isset ${word}.`,
-      );
-    }
-    if (isPlainWord && /[./\\:*]/.test(word) && !/^\w+(\.\w+)+$/.test(word)) {
-      throw usage(
-        `'${word}' is not a condition. For a file use --available. If a shell has expanded a glob, put "double quotes" around it.`,
-      );
-    }
+      !isBuiltInName(word) &&
+      !this.context.has(word)
+    )
+      this.refuseStrayWord(word);
     try {
       return parseExpression(word, this.vocabulary);
     } catch (error) {

@@ -25,7 +25,7 @@ export interface Context {
   /** A property's value. Built in: `basedir`, `os.name`, `os.arch`, `os.version`, `env.NAME`, `pkg.FIELD`. */
   get(name: string): string | undefined;
   has(name: string): boolean;
-  /** Sets a property (to `'true'` by default) unless it is set already, and says whether it did. */
+  /** Sets a property (to `'true'` by default) unless it is set already or the value is undefined, and says whether it did. */
   set(name: string, value?: PropertyValue): boolean;
   /** Sets the properties in a `.properties`, `.env` or `.json` file. Those that are set already stay. */
   load(file: string): void;

@@ -1,6 +1,6 @@
 import { createHash, type Hash } from 'node:crypto';
 import { PassThrough, Readable } from 'node:stream';
-import Vinyl from 'vinyl';
+import type Vinyl from 'vinyl';
 import { CHECKSUM_OPTIONS } from '../conditions/kinds/checksum.js';
 import { blaming, parseOptions } from '../conditions/options/check.js';
 import type { GivenOptions } from '../conditions/options/types.js';
@@ -61,8 +61,9 @@ export function checksums(options: ChecksumsOptions = {}): FileStream {
     parseOptions(OPTIONS, expand(options, context), { context }),
   );
   const known = blaming('checksums', () => nodeAlgorithm(name));
-  return transformFiles('checksums', (file) => {
-    if (!file.contents) return Promise.resolve([file]);
+  return transformFiles('checksums', async (file) => {
+    if (!file.contents) return [file];
+    const { default: File } = await import('vinyl');
     const hash = createHash(known);
     const paths = {
       name: file.basename,
@@ -73,9 +74,6 @@ export function checksums(options: ChecksumsOptions = {}): FileStream {
     const line = (): Buffer => Buffer.from(formatDigest(hash.digest('hex'), paths, layout));
     if (file.isBuffer()) hash.update(file.contents);
     const contents = file.isStream() ? hashInPassing(file, hash, line) : line();
-    return Promise.resolve([
-      file,
-      new Vinyl({ cwd: file.cwd, base: file.base, path: paths.checksumFile, contents }),
-    ]);
+    return [file, new File({ cwd: file.cwd, base: file.base, path: paths.checksumFile, contents })];
   });
 }

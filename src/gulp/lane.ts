@@ -1,4 +1,4 @@
-import { Writable as StreamxWritable } from 'streamx';
+import { createRequire } from 'node:module';
 import { ConditionError } from '../condition-error.js';
 import type { GulpFile } from './types.js';
 
@@ -30,22 +30,34 @@ type AnyStream = NodeJS.ReadWriteStream & {
   writableEnded?: boolean;
   destroy?(): void;
   _duplexState?: number;
-  _writableState?: { drains?: unknown };
+  _writableState?: { length?: number; drains?: unknown };
 };
 
 const originOf = (file: unknown): unknown => (file as { history?: string[] } | undefined)?.history?.[0];
 
-/** Writes one file, and says when the stream has taken it in. Each family of streams tells that in its own way. */
-function writeOne(stream: AnyStream, file: GulpFile, taken: () => void): void {
-  const isStreamx = typeof stream._duplexState === 'number';
-  if (stream._writableState && !isStreamx) return void stream.write(file as never, taken);
-  const hasRoom = stream.write(file as never);
-  if (isStreamx && stream._writableState?.drains !== undefined)
-    void (StreamxWritable as unknown as { drained(stream: unknown): Promise<boolean> })
-      .drained(stream)
-      .then(taken);
-  else if (hasRoom === false) stream.once('drain', taken);
-  else process.nextTick(taken);
+const streamx = () =>
+  createRequire(import.meta.url)('streamx') as { Writable: { drained(stream: unknown): Promise<boolean> } };
+
+/**
+ * Returns a function that writes one file and says whether the stream has taken it in at once. If not, `taken`
+ * is called when it has. Each family of streams tells that in its own way.
+ */
+function writerFor(stream: AnyStream, taken: () => void): (file: GulpFile) => boolean {
+  const state = stream._writableState;
+  if (state && stream._duplexState === undefined) {
+    const onWritten = (): void => void (state.length === 0 && taken());
+    return (file) => {
+      stream.write(file as never, onWritten);
+      return state.length === 0;
+    };
+  }
+  const gulp5 = state?.drains === undefined ? undefined : streamx().Writable;
+  return (file) => {
+    const isFull = stream.write(file as never) === false;
+    if (gulp5) void gulp5.drained(stream).then(taken);
+    else if (isFull) stream.once('drain', taken);
+    return !gulp5 && !isFull;
+  };
 }
 
 /** One branch: feeds files to a plugin's stream, and puts what comes out into the slots of the files it was made from. */
@@ -54,11 +66,12 @@ export class Lane {
   loose = false;
   closed = false;
   private failed = false;
-  private ending = false;
+  private phase: 'open' | 'draining' | 'ended' = 'open';
   private writing: Slot | undefined;
   private readonly unwritten: Slot[] = [];
   private readonly written: Slot[] = [];
   private readonly stream: AnyStream;
+  private readonly write: (file: GulpFile) => boolean;
 
   constructor(
     stream: NodeJS.WritableStream,
@@ -72,12 +85,16 @@ export class Lane {
         { condition: 'branch' },
       );
     }
+    this.write = writerFor(this.stream, () => {
+      this.markTaken(this.writing);
+      this.pump();
+      events.progress();
+    });
     const close = (): void => this.close();
     stream.on('error', (error) => this.fail(error)).on('close', close);
-    if ('readable' in stream || '_readableState' in stream)
-      stream.on('end', close).on('data', (output) => this.receive(output));
-    else stream.on('finish', close);
     this.loose = !('readable' in stream || '_readableState' in stream);
+    if (!this.loose) stream.on('end', close).on('data', (output) => this.receive(output));
+    else stream.on('finish', close);
     this.flow(true);
   }
 
@@ -103,7 +120,7 @@ export class Lane {
   }
 
   end(): void {
-    this.ending = true;
+    this.phase = 'draining';
     this.pump();
   }
 
@@ -114,29 +131,39 @@ export class Lane {
 
   /** One write at a time: older streams stall for good if an error comes while writes are queued inside them. */
   private pump(): void {
-    if (this.writing || this.closed) return;
-    const slot = (this.writing = this.unwritten.shift());
     try {
-      if (!slot) return void (this.ending && this.stream.end());
-      this.written.push(slot);
-      writeOne(this.stream, slot.input, () => {
-        slot.taken = true;
-        this.writing = undefined;
-        this.pump();
-        this.events.progress();
-      });
+      while (!this.writing && !this.closed && (this.writing = this.unwritten.shift())) {
+        const slot = this.writing;
+        this.written.push(slot);
+        if (this.write(slot.input)) this.markTaken(slot);
+      }
+      if (this.writing || this.closed || this.phase !== 'draining') return;
+      this.phase = 'ended';
+      this.stream.end();
     } catch (error) {
       this.fail(error);
       this.close();
     }
   }
 
-  private receive(output: unknown): void {
+  private markTaken(slot: Slot | undefined): void {
+    if (slot) slot.taken = true;
+    if (this.writing === slot) this.writing = undefined;
+  }
+
+  /** A file that was renamed or cloned still has its first path. A new one goes to the first slot that is open. */
+  private slotFor(output: unknown): Slot | undefined {
     const origin = originOf(output);
-    const slot =
-      this.written.find((one) => one.input === output) ??
-      this.written.find((one) => origin !== undefined && originOf(one.input) === origin) ??
-      this.written.find((one) => !this.isDone(one));
+    const { written } = this;
+    return (
+      written.find((one) => one.input === output) ??
+      written.find((one) => origin !== undefined && originOf(one.input) === origin) ??
+      written.find((one) => !this.isDone(one))
+    );
+  }
+
+  private receive(output: unknown): void {
+    const slot = this.written[0]?.input === output ? this.written[0] : this.slotFor(output);
     if (!slot) return this.events.stray(output);
     slot.answered = true;
     slot.outputs.push(output);
@@ -148,7 +175,7 @@ export class Lane {
     this.failed = this.loose = true;
     this.events.error(error);
     const stuckOn = this.writing;
-    if (stuckOn || this.ending) {
+    if (stuckOn || this.phase === 'ended') {
       const timer = setTimeout(() => this.writing === stuckOn && this.close(), GRACE_MS);
       this.stream.once('close', () => clearTimeout(timer));
     }

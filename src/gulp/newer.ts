@@ -76,7 +76,7 @@ async function newestTime(extra: readonly Fileset[] | undefined): Promise<number
   await eachFile(
     extra ?? [],
     { pacer: createPacer() },
-    ({ stats }) => (newest = Math.max(newest, stats.mtimeMs)),
+    ({ mtimeMs }) => (newest = Math.max(newest, mtimeMs)),
   );
   if (extra?.length && newest === -Infinity) say(sharedContext(), "newer: 'extra' matches no file");
   return newest;

@@ -37,23 +37,17 @@ export class Router extends Duplex {
   }
 
   override _write(file: GulpFile, _encoding: string, done: Callback): void {
-    const proceed = (answer?: boolean): void => {
-      if (answer !== undefined && !this.destroyed) this.place(file, this.routes[answer ? 0 : 1]);
-      this.wantsMore = done;
-      this.advance();
-    };
-    const fail = (error: unknown): void => {
-      this.report(error);
-      proceed();
-    };
     let answer;
     try {
       answer = this.decider.decide(file);
     } catch (error) {
-      return fail(error);
+      this.report(error);
     }
-    if (typeof answer === 'boolean') proceed(answer);
-    else answer.then(proceed, fail).catch((error: Error) => this.destroy(error));
+    if (typeof answer !== 'object') return this.accept(file, answer, done);
+    answer
+      .catch(this.report)
+      .then((late) => this.accept(file, late ?? undefined, done))
+      .catch((error: Error) => this.destroy(error));
   }
 
   override _read(): void {
@@ -97,10 +91,18 @@ export class Router extends Duplex {
     return this.lanes.get(route);
   }
 
+  /** Without an answer the test has failed, and the file goes nowhere. */
+  private accept(file: GulpFile, answer: boolean | undefined, done: Callback): void {
+    if (answer !== undefined && !this.destroyed) this.place(file, this.routes[answer ? 0 : 1]);
+    this.wantsMore = done;
+    this.advance();
+  }
+
   private place(input: GulpFile, route: Route): void {
     if (route === 'drop') return;
+    if (route === 'pass' && this.slots.length === 0) return this.emitFile(input);
     if (route === 'pass')
-      return void this.slots.push({ input, outputs: [input], answered: true, taken: true });
+      return void this.slots.push({ input, outputs: [input], answered: true, taken: true, lane: undefined });
     const lane = this.laneFor(route);
     if (!lane) return;
     const slot = { input, outputs: [], answered: false, taken: false, lane };
@@ -130,7 +132,8 @@ export class Router extends Duplex {
     } finally {
       this.advancing = false;
     }
-    this.watchForStall();
+    if (this.stalledLane())
+      this.stall = this.stall?.refresh() ?? setTimeout(() => this.giveUpIfStalled(), GRACE_MS);
 
     const { wantsMore, finish } = this;
     if (wantsMore && !this.outputFull && this.slots.length < WINDOW) {
@@ -138,23 +141,21 @@ export class Router extends Duplex {
       wantsMore();
     } else if (finish && [...this.lanes.values()].every((lane) => !lane || lane.closed)) {
       this.finish = undefined;
+      clearTimeout(this.stall);
       this.push(null);
       finish();
     }
   }
 
-  private watchForStall(): void {
-    const [front] = this.slots;
-    // Once the input has ended, the branch's own end settles every slot.
-    if (!front?.taken || this.outputFull || this.finish)
-      return void (this.stall &&= void clearTimeout(this.stall));
-    this.stall =
-      this.stall?.refresh() ?? setTimeout(() => setImmediate(() => this.giveUpOnFront()), GRACE_MS);
+  /** Once the input has ended, the branch's own end settles every slot. */
+  private stalledLane(): Lane | undefined {
+    const front = this.slots[0];
+    return front?.taken && !this.outputFull && !this.finish ? front.lane : undefined;
   }
 
-  private giveUpOnFront(): void {
-    const [front] = this.slots;
-    if (front?.lane && front.taken) front.lane.loose = true;
+  private giveUpIfStalled(): void {
+    const lane = this.stalledLane();
+    if (lane) lane.loose = true;
     this.advance();
   }
 }

@@ -61,14 +61,14 @@ function guard(kind: typeof when, test: Test, task: GulpTask, elseTask: GulpTask
   }
   const name = nameOf(task);
   const id = workId(task);
-  const gulpfile = sourceOfCaller(kind);
-  let source: string | undefined;
+  // Read now: under a watcher the file can change while this process still runs the old code.
+  const recipe = identityOf({ task: unwrap(task) }) + sourceOfCaller(kind)();
 
   async function run(self: unknown): Promise<void> {
     const context = sharedContext();
     const evaluation = {
       context,
-      work: guardedWork({ id, recipe: () => (source ??= identityOf({ task: unwrap(task) }) + gulpfile()) }),
+      work: guardedWork({ id, recipe: () => recipe }),
     };
     const finding = await assess(test, evaluation);
     if (finding.result) return void (await perform(finding, evaluation, () => runTask(task, self)));

@@ -84,8 +84,10 @@ function buildContext(options: ContextOptions): Context {
     platform: toPlatform(platform),
     get: (name) => properties.get(name) ?? builtIn(name, context),
     has: (name) => context.get(name) !== undefined,
-    set(name, value = 'true') {
-      if (context.has(name)) return false;
+    set(name, ...given) {
+      // `set('x', process.env.X)` must not make x true when the variable is unset.
+      const value = given.length === 0 ? 'true' : given[0];
+      if (value === undefined || context.has(name)) return false;
       put(name, value);
       return true;
     },

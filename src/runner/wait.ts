@@ -2,6 +2,7 @@ import type { Evaluation, Finding, Test, WaitHints } from '../conditions/conditi
 import { plan, settle } from '../conditions/settle.js';
 import { watchFiles } from '../system/files/watch.js';
 import { after, now, onAbort } from '../system/timing.js';
+import { createPace } from './pace.js';
 
 export interface Timing {
   /** 0 checks once. */
@@ -19,8 +20,6 @@ export interface WaitResult {
   finding: Finding;
 }
 
-const FASTEST_POLL_MS = 30;
-const SLOWEST_POLL_MS = 500;
 /** A little over the timeout of `http` and `socket`, which explain a silence better than a cut can. */
 const LONGEST_FIRST_PATIENCE_MS = 12_000;
 const SHORTEST_PATIENCE_MS = 250;
@@ -99,8 +98,7 @@ export async function waitUntil(
 
   let last: Finding | undefined;
   let trueSince: number | undefined;
-  let backOff = FASTEST_POLL_MS;
-  let previousCost = 0;
+  const pace = createPace();
   try {
     do {
       const began = now();
@@ -118,15 +116,10 @@ export async function waitUntil(
       if (once) break;
       onCheck?.(last);
 
-      // One slow check is a module loading or a busy machine. Two are the cost of the check.
-      const cost = Math.min(took, previousCost);
-      previousCost = took;
-      backOff = costly ? backOff * 2 : FASTEST_POLL_MS;
+      const { longest, shortest } = pace(took, costly);
       costly = false;
-      const pause = checkEvery ?? clamp(cost * 20, Math.min(backOff, SLOWEST_POLL_MS), SLOWEST_POLL_MS);
       const until = Math.min(deadline, trueSince === undefined ? Infinity : trueSince + holdFor);
-      // However many events come, checking takes a fifth of the time at most.
-      await alarm.sleep(Math.min(pause, until - now() + 1), Math.max(cost * 4, 2));
+      await alarm.sleep(Math.min(checkEvery ?? longest, until - now() + 1), shortest);
       evaluation.signal?.throwIfAborted();
     } while (now() < deadline);
     return { ready: false, finding: last };

@@ -45,7 +45,7 @@ export interface Pacer {
   pause(): Promise<void>;
 }
 
-const SLICE_MS = 10;
+const SLICE_MS = 25;
 
 export function createPacer(signal?: AbortSignal): Pacer {
   let next = now() + SLICE_MS;

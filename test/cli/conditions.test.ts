@@ -55,6 +55,11 @@ for (const [line, message] of [
   ['--changed src/a.ts src/b.ts -- node', /shell has expanded a glob/],
   ['--ci --jobs 2', /only with run-if task/],
   ['task', /there is no run-if.config/],
+  ['--changed b a -- node', /shell has expanded a glob/],
+  ['--ci node x -- y', /put -- before it/],
+  ['--ci --then echo hello', /needs "double quotes"/],
+  ['--ci --then a --else b --watch', /need -- before them/],
+  ['--ci -- --quiet node', /own options go before --/],
   ['--ci --save f', /--save needs --set/],
   ['--ci --then npm:biuld', /no script 'biuld'. Did you mean 'build'/],
   ['--ci --properties nope.env', /nope.env does not exist/],
@@ -78,6 +83,12 @@ test('a skip is one line on stderr with the reason, and exits 0', async (t) => {
     stderr: "run-if: skipped tsc -p 'a b': isset('x') is false: x is not set\n",
   });
   t.deepEqual(await runIf(project(t), ['--quiet', ...args]), { status: 0, stdout: '', stderr: '' });
+});
+
+test('a lone word reads a property', async (t) => {
+  const args = ['release', '--', 'node', '-p', '1'];
+  t.like(await runIf(project(t), args), { status: 0, stdout: '' });
+  t.like(await runIf(project(t), ['-Drelease', ...args]), { status: 0, stdout: '1\n' });
 });
 
 test('--explain goes to stderr and --json to stdout', async (t) => {
@@ -134,5 +145,5 @@ test('a true flag loads no library and no heavy built-in module', async (t) => {
   });
   const { stdout, status } = await node(p, ['-r', './spy.cjs', BIN, '--platform', 'linux', '--os', 'unix']);
   t.is(status, 0);
-  t.notRegex(stdout, /node_modules|NativeModule (http|crypto|child_process|zlib)\b/);
+  t.notRegex(stdout, /node_modules.(?!run-if)|NativeModule (http|crypto|child_process|zlib)\b/);
 });

@@ -105,7 +105,7 @@ test('a list says what it lacks, and has a size limit', async (t) => {
 });
 
 test('a file of several buffers is hashed whole', async (t) => {
-  const data = randomBytes(5 * 2 ** 20 + 17);
+  const data = randomBytes(9 * 2 ** 20 + 17);
   t.true(await project(t, { data }).evaluate(checksum('data', { expected: digest('sha256', data) })));
 });
 

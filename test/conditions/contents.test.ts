@@ -3,12 +3,16 @@ import fc from 'fast-check';
 import { filesmatch, resourcecontains } from '../../src/index.js';
 import { project } from '../helpers/files.js';
 
-test('filesmatch finds a difference in the last byte of a large file', async (t) => {
-  const same = Buffer.alloc(2 ** 20 + 1);
-  const p = project(t, { a: same, b: same, c: Buffer.concat([same.subarray(1), Buffer.of(1)]) });
-  t.true(await p.evaluate(filesmatch('a', 'b')));
-  t.false(await p.evaluate(filesmatch('a', 'c')));
-});
+for (const size of [2 ** 20 + 1, 20 * 2 ** 20, 20 * 2 ** 20 + 1]) {
+  test(`filesmatch finds one different byte among ${size}`, async (t) => {
+    const p = project(t, { a: Buffer.alloc(size), b: Buffer.alloc(size) });
+    t.true(await p.evaluate(filesmatch('a', 'b')));
+    for (const at of [0, size >> 2, size - 1]) {
+      p.write('b', Buffer.alloc(size).fill(1, at, at + 1));
+      t.false(await p.evaluate(filesmatch('a', 'b')));
+    }
+  });
+}
 
 test('textFile agrees with splitting into lines, across the edge of a buffer', async (t) => {
   const p = project(t);

@@ -37,6 +37,7 @@ test('the first value wins', (t) => {
     [p.context.set('a', 2), p.context.set('b', ''), p.context.set('basedir', 'x')],
     [false, true, false],
   );
+  t.false(p.context.set('c', undefined));
   p.context.load('a.properties');
   t.deepEqual(['a', 'b', 'c', 'os.name'].map(p.context.get), ['1', '', '${a}', 'mine']);
   t.throws(() => p.context.load('nope.env'), refusal('NOT_FOUND'));

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Fileset } from '../../system/files/fileset.js';
-import { differences } from '../../system/files/snapshot.js';
+import { countOf, differences } from '../../system/files/snapshot.js';
 import { fileFault } from '../../system/files/stat.js';
 import { count } from '../../system/text/units.js';
 import type { GuardedWork, Outcome, Scope } from '../condition.js';
@@ -86,7 +86,7 @@ export async function checkChanged(
   work.ledgers.set(path, createLedger(path, question, evaluation));
   const seen = await observe(question, evaluation);
   for (const glob of seen.unmatched) doubt(`the input ${glob} matches no file`);
-  if (seen.inputs.paths.length === 0)
+  if (seen.inputs.paths === '')
     return doubt('changed has no input files, apart from its outputs; the work runs every time');
 
   // Read last, so that a run which has started in the meantime has dropped it.
@@ -104,7 +104,7 @@ export async function checkChanged(
   if (changes.length === 0)
     return {
       result: false,
-      observed: `nothing changed in ${count(seen.inputs.paths.length, 'input')} since the last success`,
+      observed: `nothing changed in ${count(countOf(seen.inputs), 'input')} since the last success`,
     };
   return {
     result: true,

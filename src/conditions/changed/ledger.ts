@@ -33,7 +33,7 @@ export function createLedger(
     const rewritten = findRewritten(before, inputs);
     const moved = differences(before, inputs)[0] ?? (rewritten && `${rewritten} was written`);
     if (moved) return warn(`${moved} while the work ran`);
-    if (question.outputs.length > 0 && outputs.paths.length === 0)
+    if (question.outputs.length > 0 && outputs.paths === '')
       return warn('the outputs of changed match no file');
     await writeRecord(path, { ...rest, inputs: before, outputs });
   }

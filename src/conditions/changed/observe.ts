@@ -1,7 +1,7 @@
 import { isNegation } from '../../system/files/fileset-rules.js';
 import type { Fileset } from '../../system/files/fileset.js';
 import { relativeName, withSlashes } from '../../system/files/paths.js';
-import { hashFiles, listFiles, type Listing, type Snapshot } from '../../system/files/snapshot.js';
+import { hashFiles, listFiles, pathsOf, type Listing, type Snapshot } from '../../system/files/snapshot.js';
 import { createPacer } from '../../system/timing.js';
 import type { Evaluation } from '../condition.js';
 import { hashingProgress } from '../probes/checksum-files.js';
@@ -47,13 +47,14 @@ export async function observe(question: Question, evaluation: Evaluation): Promi
   const pacer = createPacer(signal);
 
   async function withHashes(listing: Listing, filesets: readonly Fileset[]): Promise<Snapshot> {
-    if (listing.paths.length === 0) return { ...listing, hashes: [] };
+    if (listing.paths === '') return { ...listing, hashes: '' };
     const path = stampsPath(describeFilesets(filesets, baseDir), context);
-    const snapshot = await hashFiles(listing, readStamps(path), baseDir, {
+    const known = readStamps(path);
+    const snapshot = await hashFiles(listing, known, baseDir, {
       pacer,
       onProgress: hashingProgress(evaluation),
     });
-    if (snapshot.read > 0 && !work?.dryRun) await writeStamps(path, snapshot);
+    if (snapshot !== known && !work?.dryRun) await writeStamps(path, snapshot);
     return snapshot;
   }
 
@@ -64,7 +65,7 @@ export async function observe(question: Question, evaluation: Evaluation): Promi
     { pacer },
     (path) => !path.startsWith(cache),
   );
-  const outputPaths = new Set(outputs.paths);
+  const outputPaths = new Set(pathsOf(outputs));
   const unmatched = new Set(
     question.inputs.flatMap(({ style, includes }) =>
       style === 'gulp' ? includes.filter((glob) => !isNegation(glob)) : [],
@@ -75,7 +76,7 @@ export async function observe(question: Question, evaluation: Evaluation): Promi
     question.inputs,
     baseDir,
     { pacer, onMatch },
-    (path) => !path.startsWith(cache) && !(outputPaths.size > 0 && outputPaths.has(path)),
+    (path) => !path.startsWith(cache) && !outputPaths.has(path),
   );
   return {
     inputs: await withHashes(inputs, question.inputs),

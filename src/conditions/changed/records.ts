@@ -1,9 +1,16 @@
+import { isAscii } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { findPackageDir } from '../../system/files/package-json.js';
 import { relativeName, resolvePath } from '../../system/files/paths.js';
-import type { Contents, Snapshot } from '../../system/files/snapshot.js';
+import {
+  decodeStamps,
+  encodeStamps,
+  isWhole,
+  type Contents,
+  type Snapshot,
+} from '../../system/files/snapshot.js';
 import { isAbsent } from '../../system/files/stat.js';
 import { uniqueSuffix, writeAtomically } from '../../system/files/write.js';
 import type { GuardedWork } from '../condition.js';
@@ -64,7 +71,9 @@ export function requireWritable(path: string): void {
 /** The stored object, or words for why there is none. */
 function readStored(path: string): Options | string {
   try {
-    const stored: unknown = JSON.parse(readFileSync(path, 'utf8'));
+    const bytes = readFileSync(path);
+    // Latin-1 is decoded much faster, and is the same for ASCII.
+    const stored: unknown = JSON.parse(bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8'));
     if (!isRecord(stored)) return 'the record is damaged';
     return stored.version === VERSION ? stored : 'the record is from another version of run-if';
   } catch (error) {
@@ -74,7 +83,7 @@ function readStored(path: string): Options | string {
 
 function isContents(value: unknown): value is Contents {
   const { paths, hashes } = Object(value) as Options;
-  return Array.isArray(paths) && Array.isArray(hashes) && paths.length === hashes.length;
+  return typeof paths === 'string' && typeof hashes === 'string';
 }
 
 export function readRecord(path: string): SuccessRecord | string {
@@ -110,10 +119,13 @@ export function readStamps(path: string): Snapshot | undefined {
     !isContents(stored)
   )
     return undefined;
-  const bytes = Buffer.from(stored.stamps, 'base64');
-  const stamps = new Float64Array(bytes.length >> 3);
-  bytes.copy(new Uint8Array(stamps.buffer));
-  return { paths: stored.paths, hashes: stored.hashes, stamps, time: stored.time };
+  const snapshot = {
+    paths: stored.paths,
+    hashes: stored.hashes,
+    stamps: decodeStamps(stored.stamps),
+    time: stored.time,
+  };
+  return isWhole(snapshot) ? snapshot : undefined;
 }
 
 export async function writeStamps(path: string, { paths, hashes, stamps, time }: Snapshot): Promise<void> {
@@ -122,7 +134,7 @@ export async function writeStamps(path: string, { paths, hashes, stamps, time }:
     time,
     paths,
     hashes,
-    stamps: Buffer.from(stamps.buffer).toString('base64'),
+    stamps: encodeStamps(stamps),
   });
   await writeAtomically(path, text).catch(() => {}); // Without them the next check is only slower.
 }

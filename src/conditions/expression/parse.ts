@@ -11,7 +11,7 @@ const MAX_BYTES = 64 * 1024;
 const MAX_DEPTH = 200;
 
 /** After a dot, a name may hold what scripts and scoped packages do: `pkg.scripts.test:unit`. */
-const NAME = /[\p{L}_][\p{L}\p{N}_-]*(?:\.[\p{L}\p{N}_.:@/-]+)?/uy;
+const NAME = /(?![\d-])[\w\xc0-\u1fff\u3040-\ud7ff-]+(?:\.[\w\xc0-\u1fff\u3040-\ud7ff.:@/-]+)?/y;
 const NUMBER = /-?\d+(?:\.\d+)?(?:e[+-]?\d+)?(?![\w.])/y;
 const REGEXP = /\/(?:[^/\\[]|\\.|\[(?:[^\]\\]|\\.)*\])+\/[dgimsuvy]*(?=\s*(?:[,)}\]]|$))/sy;
 

@@ -41,9 +41,7 @@ export const length = defineCondition({
     const stats = file === undefined ? undefined : statIfExists(file);
     let size = stats?.size ?? 0;
     if (fileset)
-      await (
-        await import('../probes/files.js')
-      ).visitFiles(fileset, scope, (one) => (size += one.stats.size));
+      await (await import('../probes/files.js')).visitFiles(fileset, scope, (one) => (size += one.size));
     if (fileset || file === undefined) return answer(size, `the files have ${count(size, 'byte')}`);
     return answer(
       size,

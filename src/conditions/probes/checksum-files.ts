@@ -45,9 +45,7 @@ export async function listSubjects(
   }
   if (fileset) {
     const { eachFile } = await import('../../system/files/walk.js');
-    await eachFile(fileset, { pacer: createPacer(signal) }, ({ path, relative, stats }) =>
-      subjects.push({ path, relative, size: stats.size }),
-    );
+    await eachFile(fileset, { pacer: createPacer(signal) }, (found) => subjects.push(found));
     if (subjects.length === 0)
       throw new ConditionError('NOT_FOUND', 'the fileset matches no file', { option: 'fileset' });
   }

@@ -17,7 +17,7 @@ export async function checkSettled(
   const { wait } = scope.evaluation;
   const hash = createHash('sha256');
   const latest = { path: '', size: 0, time: -Infinity };
-  await visitFiles(files, scope, ({ path, stats: { size, mtimeMs, ctimeMs } }) => {
+  await visitFiles(files, scope, ({ path, size, mtimeMs, ctimeMs }) => {
     hash.update(`${path}\0${size} ${mtimeMs} ${ctimeMs}\0`);
     // An unpacker sets any modification time that it likes. A wait can afford to go by the change time too.
     const time = wait || mtimeMs > ctimeMs ? ctimeMs : mtimeMs;

@@ -41,7 +41,8 @@ export async function compareTimes(
   function staleness(source: string, time: number, targets: readonly string[]): string | undefined {
     if (targets.length === 0) unmapped++;
     else compared++;
-    for (const path of targets) {
+    for (let index = 0; index < targets.length; index++) {
+      const path = targets[index] as string;
       if (path !== target.path) target = { path, time: statIfExists(path)?.mtimeMs };
       if (target.time === undefined) return `${show(path)}, the target of ${show(source)}, does not exist`;
       if (isNewer(time, target.time, granularity))
@@ -58,7 +59,7 @@ export async function compareTimes(
     stale = await findFile(
       srcFiles,
       { pacer: createPacer(scope.signal) },
-      ({ path, relative, stats }, { dir }) => staleness(path, stats.mtimeMs, targetsOf(dir, relative)),
+      ({ path, relative, mtimeMs }, { dir }) => staleness(path, mtimeMs, targetsOf(dir, relative)),
     );
   } else {
     const stats = statIfExists(srcFile);

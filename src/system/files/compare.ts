@@ -1,8 +1,10 @@
 import type { Pacer } from '../timing.js';
 import { readChunks } from './chunks.js';
+import { statIfExists } from './stat.js';
 
 /** Two buffers of this size stay in the processor's cache. */
 const CHUNK_SIZE = 256 * 1024;
+const LARGE = 16 * 1024 * 1024;
 const CR = 13;
 const LF = 10;
 
@@ -45,7 +47,14 @@ async function sameChunks(left: Chunks, right: Chunks, pacer: Pacer): Promise<bo
 }
 
 /** Compares two files in constant memory; as text, line endings do not count. */
-export function sameContents(pathA: string, pathB: string, asText: boolean, pacer: Pacer): Promise<boolean> {
+export async function sameContents(
+  pathA: string,
+  pathB: string,
+  asText: boolean,
+  pacer: Pacer,
+): Promise<boolean> {
+  const size = asText ? 0 : (statIfExists(pathA)?.size ?? 0);
+  if (size > LARGE) return (await import('./compare-large.js')).sameLargeFiles([pathA, pathB], size, pacer);
   const read = (path: string): Chunks =>
     asText ? withUnixLines(readChunks(path, CHUNK_SIZE)) : readChunks(path, CHUNK_SIZE);
   return sameChunks(read(pathA), read(pathB), pacer);

@@ -1,12 +1,11 @@
-import { createHash, getHashes, type Hash } from 'node:crypto';
-import { promises } from 'node:fs';
+import { createHash, getHashes } from 'node:crypto';
 import { ConditionError } from '../../condition-error.js';
 import { suggest } from '../text/spelling.js';
 import type { Pacer } from '../timing.js';
-import { READ_FLAGS, readChunks } from './chunks.js';
+import { readChunks } from './chunks.js';
 import { fileFault } from './stat.js';
 
-const DEFAULT_BUFFER_SIZE = 2 * 1024 * 1024;
+const DEFAULT_BUFFER_SIZE = 4 * 1024 * 1024;
 const MAX_BUFFER_SIZE = 16 * 1024 * 1024;
 const JAVA_NAMES = ['MD5', 'SHA-1', 'SHA-224', 'SHA-256', 'SHA-384', 'SHA-512', 'SHA3-256', 'SHA3-512'];
 
@@ -27,37 +26,12 @@ export interface Hashing {
   onProgress?: (path: string, fraction: number) => void;
 }
 
-/** Reads the next piece on another thread while this one hashes the last. */
-async function feedLargeFile(
-  hash: Hash,
-  path: string,
-  size: number,
-  bufferSize: number,
-  how: Hashing,
-): Promise<void> {
-  const handle = await promises.open(path, READ_FLAGS);
-  try {
-    let [filled, spare] = [Buffer.allocUnsafe(bufferSize), Buffer.allocUnsafe(bufferSize)];
-    let { bytesRead } = await handle.read(filled, 0, bufferSize);
-    for (let done = 0; bytesRead > 0; [filled, spare] = [spare, filled]) {
-      const reading = handle.read(spare, 0, bufferSize);
-      hash.update(filled.subarray(0, bytesRead));
-      done += bytesRead;
-      ({ bytesRead } = await reading);
-      if (!how.pacer.due()) continue;
-      how.onProgress?.(path, done / size);
-      await how.pacer.pause();
-    }
-  } finally {
-    await handle.close();
-  }
-}
-
 /** The digest of a file of about `size` bytes, in constant memory. */
 export async function digestFile(path: string, size: number, how: Hashing): Promise<Buffer> {
   const hash = createHash(how.algorithm);
   const bufferSize = Math.min(how.bufferSize ?? DEFAULT_BUFFER_SIZE, MAX_BUFFER_SIZE);
   if (size > DEFAULT_BUFFER_SIZE) {
+    const { feedLargeFile } = await import('./digest-large.js');
     await feedLargeFile(hash, path, size, bufferSize, how).catch((error: unknown) => {
       throw error instanceof Error && 'syscall' in error ? fileFault(error, path) : error;
     });

@@ -1,4 +1,4 @@
-import { GLOBSTAR, Minimatch, type ParseReturnFiltered } from 'minimatch';
+import { compileGlob, GLOBSTAR, type Part } from './glob.js';
 
 /** One pattern. Among the rules that match a file, the last one decides. */
 export interface Rule {
@@ -14,7 +14,7 @@ export interface Rule {
 
 /** A place in a compiled pattern: `part` is what the next name in the path has to match. */
 interface State {
-  part: ParseReturnFiltered;
+  part: Part;
   next: State | undefined;
   /** Whether a match here completes the pattern. */
   final: boolean;
@@ -26,26 +26,39 @@ interface State {
  * What the patterns can still match inside one folder. Matching name by name, instead of whole
  * paths, costs one short test a file and shows which folders need not be read at all.
  */
-export type PatternSet = readonly State[];
+export interface PatternSet {
+  readonly states: readonly State[];
+  /** The states that a file's name can complete. */
+  readonly finals: readonly State[];
+  /** The names that the patterns spell out in this folder. */
+  readonly names: readonly string[];
+  /** Whether anything but those names could be selected. */
+  readonly wildcards: boolean;
+}
 
-function addState(states: Set<State>, state: State | undefined): void {
-  for (; state; state = state.part === GLOBSTAR ? state.next : undefined) states.add(state);
+function toSet(states: readonly State[]): PatternSet {
+  const parts = states.filter((state) => state.rule.include).map((state) => state.part);
+  const names = parts.filter((part) => typeof part === 'string');
+  return {
+    states,
+    finals: states.filter((state) => state.final),
+    names: [...new Set(names)].sort(),
+    wildcards: names.length < parts.length,
+  };
+}
+
+function addState(states: State[], state: State | undefined): void {
+  for (; state; state = state.part === GLOBSTAR ? state.next : undefined)
+    if (!states.includes(state)) states.push(state);
 }
 
 export function compilePatterns(
   rules: readonly Rule[],
   options: { nocase: boolean; noext: boolean },
 ): PatternSet {
-  const states = new Set<State>();
+  const states: State[] = [];
   rules.forEach((rule, rank) => {
-    const settings = {
-      ...options,
-      dot: rule.dot,
-      nonegate: true,
-      nocomment: true,
-      platform: 'linux' as const,
-    };
-    for (const parts of new Minimatch(rule.glob, settings).set) {
+    for (const parts of compileGlob(rule.glob, { ...options, dot: rule.dot })) {
       let next: State | undefined;
       for (const part of parts.filter((one) => one !== '.').reverse()) {
         next = { part, next, final: !next || (next.part === GLOBSTAR && next.final), rule, rank };
@@ -53,7 +66,7 @@ export function compilePatterns(
       addState(states, next);
     }
   });
-  return [...states];
+  return toSet(states);
 }
 
 function matchesName({ part, rule }: State, name: string): boolean {
@@ -63,10 +76,11 @@ function matchesName({ part, rule }: State, name: string): boolean {
 }
 
 /** Whether the file with this name, in the set's folder, is selected. */
-export function selectsFile(states: PatternSet, name: string): boolean {
+export function selectsFile({ finals }: PatternSet, name: string): boolean {
   let winner: State | undefined;
-  for (const state of states) {
-    if (!state.final || !matchesName(state, name)) continue;
+  for (let index = 0; index < finals.length; index++) {
+    const state = finals[index] as State;
+    if (!matchesName(state, name)) continue;
     state.rule.onMatch?.();
     if (!winner || state.rank > winner.rank) winner = state;
   }
@@ -74,12 +88,11 @@ export function selectsFile(states: PatternSet, name: string): boolean {
 }
 
 /** The set for a subfolder, or undefined when nothing in it can be selected. */
-export function enterFolder(states: PatternSet, name: string): PatternSet | undefined {
-  const inside = new Set<State>();
-  for (const state of states) {
-    if (matchesName(state, name) && !state.rule.avoids?.includes(name)) {
+export function enterFolder(outer: PatternSet, name: string): PatternSet | undefined {
+  const inside: State[] = [];
+  for (const state of outer.states) {
+    if (matchesName(state, name) && !state.rule.avoids?.includes(name))
       addState(inside, state.part === GLOBSTAR ? state : state.next);
-    }
   }
   let bestInclude = -1;
   let bestExcludeAll = -1;
@@ -87,14 +100,12 @@ export function enterFolder(states: PatternSet, name: string): PatternSet | unde
     if (rule.include) bestInclude = Math.max(bestInclude, rank);
     else if (part === GLOBSTAR && !next) bestExcludeAll = Math.max(bestExcludeAll, rank);
   }
-  return bestInclude > bestExcludeAll ? [...inside] : undefined;
-}
-
-/** The names that patterns spell out in this folder, and whether anything else could be selected. */
-export function literalNames(states: PatternSet): { names: string[]; wildcards: boolean } {
-  const parts = states.filter((state) => state.rule.include).map((state) => state.part);
-  const names = parts.filter((part) => typeof part === 'string');
-  return { names: [...new Set(names)].sort(), wildcards: names.length < parts.length };
+  if (bestInclude <= bestExcludeAll) return undefined;
+  // Below a `**` most folders have the same set as their parent.
+  return inside.length === outer.states.length &&
+    inside.every((state, index) => state === outer.states[index])
+    ? outer
+    : toSet(inside);
 }
 
 /** Whether a `/`-separated path is selected. The file need not exist. */

@@ -1,8 +1,8 @@
 import { ConditionError } from '../../condition-error.js';
 import { escapeOne, isContinued, syntaxError, unescapeOne, type Entry, type LineFormat } from './entry.js';
 
-const NAME = /^[\p{L}\p{N}_.-]+$/u;
-const ASSIGNMENT = /^\s*(?:export\s+)?([\p{L}\p{N}_.-]+)\s*=/u;
+const NAME = /^[\w\xc0-\u1fff\u3040-\ud7ff.-]+$/;
+const ASSIGNMENT = /^\s*(?:export\s+)?([\w\xc0-\u1fff\u3040-\ud7ff.-]+)\s*=/;
 
 type Value = Pick<Entry, 'value' | 'lastLine'>;
 
@@ -70,7 +70,7 @@ function format(name: string, value: string, asciiOnly: boolean): string {
     );
   }
   if (/^[\w@%+:,./-]*$/.test(value)) return `${name}=${value}`;
-  const unsafe = asciiOnly ? /[^ -~]/g : /[\p{Cc}\p{Cs}\ufffd]/gu;
+  const unsafe = asciiOnly ? /[^ -~]/g : /[^ -~\xa0-\ud7ff\ue000-\ufffc\u{10000}-\u{10ffff}]/gu;
   if (!value.includes("'") && value.search(unsafe) === -1) return `${name}='${value}'`;
   const escaped = value
     .replace(/["\\$`]/g, escapeOne)

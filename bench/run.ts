@@ -1,0 +1,55 @@
+// Usage: npm run bench [-- ROW...]. The method is in docs/performance.md.
+import { cpus } from 'node:os';
+import { SCRATCH } from './data.js';
+import { changed, checksum, filesmatch, growth, uptodate } from './files.js';
+import { here, node, peer, race, runIf, timed } from './measure.js';
+import { idling, oneRequest, reactions } from './waiting.js';
+
+const start = (): Promise<void> =>
+  race({
+    title: 'Start, evaluate, exit',
+    runs: 101,
+    atMost: 1.25,
+    ours: timed(runIf("and(isset('env.CI'), os({family:'unix'}))"), SCRATCH),
+    peers: {
+      'node -e 0': timed(node('-e', '0'), SCRATCH),
+      'is-ci': timed(peer('is-ci'), SCRATCH),
+      'if-env': timed(peer('if-env', 'CI=true'), SCRATCH),
+    },
+  });
+
+function branch(): Promise<void> {
+  const through = (plugin: string) =>
+    timed(
+      node(here('workloads/branch.cjs'), plugin),
+      SCRATCH,
+      plugin === 'none' ? /^100000 0$/m : /^100000 50000$/m,
+    );
+  return race({
+    title: '100,000 Vinyl files through branch',
+    runs: 11,
+    atMost: 0.5,
+    ours: through('run-if'),
+    peers: { 'gulp-if': through('gulp-if'), 'a bare pass-through': through('none') },
+  });
+}
+
+const ROWS: Record<string, () => Promise<void>> = {
+  start,
+  http: oneRequest,
+  reaction: reactions,
+  idle: idling,
+  uptodate,
+  changed,
+  checksum,
+  filesmatch,
+  branch,
+  growth,
+};
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(ROWS);
+const unknown = names.find((name) => !Object.hasOwn(ROWS, name));
+if (unknown) throw new Error(`there is no row '${unknown}'; choose from ${Object.keys(ROWS).join(', ')}`);
+
+console.log(`Node ${process.version}, ${process.platform}, ${cpus().length} x ${cpus()[0]?.model}`);
+for (const name of names) await ROWS[name]?.();

@@ -1,0 +1,41 @@
+import { ConditionError, messageOf } from '../condition-error.js';
+import { createContext, sharedContext } from '../runner/context.js';
+import { say } from '../conditions/say.js';
+import { main } from './main.js';
+
+const MISUSE = 2;
+
+function complain(message: string): void {
+  try {
+    say(sharedContext(), message);
+  } catch {
+    say(createContext({ env: {} }), message); // The environment itself is what is wrong.
+  }
+}
+
+function fail(error: unknown): number {
+  const { exitCode, stack } = Object(error) as { exitCode?: number; stack?: string };
+  const isExpected = error instanceof ConditionError || exitCode !== undefined;
+  complain(isExpected ? messageOf(error) : (stack ?? messageOf(error)));
+  return exitCode ?? MISUSE;
+}
+
+// Node exits with 0 when all that is left is a promise that nothing will ever settle.
+function neverSettled(): void {
+  complain('a condition or task returned a promise that never settles');
+  process.exitCode = MISUSE;
+}
+process.once('beforeExit', neverSettled);
+
+void main(process.argv.slice(2))
+  .catch(fail)
+  .then((status) => {
+    process.off('beforeExit', neverSettled);
+    process.exitCode = status;
+    if (process.argv[2] === 'task' && status === 0) return; // A task may leave a watcher running on purpose.
+    // An abandoned check, or a config that keeps a connection open, must not hold up the script.
+    setTimeout(
+      () => process.stdout.write('', () => process.stderr.write('', () => process.exit())),
+      100,
+    ).unref();
+  });

@@ -1,0 +1,32 @@
+import { fstatSync, writeSync } from 'node:fs';
+import type { Output } from '../conditions/context.js';
+
+function mayBeTerminal(): boolean {
+  try {
+    return fstatSync(2).isCharacterDevice();
+  } catch {
+    return true; // Node knows what to do about a closed one.
+  }
+}
+
+let needsStream: boolean | undefined;
+const usesStream = (): boolean => (needsStream ??= mayBeTerminal());
+
+/** Standard error. Setting up `process.stderr` takes as long as all the rest of a skip, so a log is written directly. */
+export const stderr: Output = {
+  get isTTY() {
+    return usesStream() && process.stderr.isTTY;
+  },
+  get columns() {
+    return process.stderr.columns;
+  },
+  write(text) {
+    let bytes = Buffer.from(text);
+    try {
+      while (!usesStream() && bytes.length > 0) bytes = bytes.subarray(writeSync(2, bytes));
+    } catch {
+      needsStream = true; // A pipe that is full, which the stream can wait for.
+    }
+    if (bytes.length > 0) process.stderr.write(bytes);
+  },
+};

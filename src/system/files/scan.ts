@@ -1,0 +1,176 @@
+import { lstatSync, readdirSync, realpathSync, type Dirent, type Stats } from 'node:fs';
+import { join, sep } from 'node:path';
+import { ConditionError } from '../../condition-error.js';
+import { compileFileset, isDefaultExclude, type MatchOptions } from './fileset-rules.js';
+import type { Fileset, SelectedFile } from './fileset.js';
+import { enterFolder, selectsFile, type PatternSet } from './pattern-set.js';
+import { fileFault, isAbsent, statIfExists } from './stat.js';
+
+/** Folders that all link to each other have no loop on any one path, but more paths than could be walked. */
+const MAX_VISITS_BY_LINK = 1000;
+
+/** How many entries are looked at between two chances to stop or pause. */
+const BATCH = 64;
+
+export interface FoundFile extends SelectedFile {
+  ctimeMs: number;
+  ino: number;
+}
+
+interface Folder {
+  /** Ends in a separator, as does `relative` unless it is empty. */
+  path: string;
+  relative: string;
+  /** The path with links resolved. */
+  real: string;
+  parent?: Folder;
+  patterns: PatternSet;
+}
+
+type Entry = Pick<Dirent, 'name' | 'isFile' | 'isDirectory' | 'isSymbolicLink'>;
+
+const asPrefix = (path: string): string => (path.endsWith(sep) ? path : path + sep);
+
+/** A pattern on another Windows drive cannot be made relative, so its first name is the drive. */
+const pathOf = (folder: Folder, name: string): string =>
+  !folder.parent && sep === '\\' && /^[a-z]:$/i.test(name) ? name + sep : folder.path + name;
+
+function attempt<T>(path: string, read: () => T[]): T[] {
+  try {
+    return read();
+  } catch (error) {
+    if (isAbsent(error)) return [];
+    throw fileFault(error, path);
+  }
+}
+
+function listFolder(folder: Folder): Entry[] {
+  const { names, wildcards } = folder.patterns;
+  const lookUp = (name: string): Entry[] =>
+    attempt(pathOf(folder, name), () => [Object.assign(lstatSync(pathOf(folder, name)), { name })]);
+  if (!wildcards) return names.flatMap(lookUp);
+  const entries: Entry[] = attempt(folder.path, () => readdirSync(folder.path, { withFileTypes: true }));
+  const unlisted = names.filter((name) => name === '..' || (sep === '\\' && name.endsWith(':')));
+  return unlisted.length > 0 ? entries.concat(unlisted.flatMap(lookUp)) : entries;
+}
+
+function statEntry(path: string): Stats | undefined {
+  const stats = statIfExists(path);
+  // Node cannot open such a name, and passing over it could hide a change.
+  if (!stats && path.includes('\ufffd'))
+    throw new ConditionError('UNREADABLE', `the name of ${path} is not valid UTF-8`);
+  return stats;
+}
+
+function isInside(folder: Folder | undefined, real: string): boolean {
+  return folder !== undefined && (folder.real === real || isInside(folder.parent, real));
+}
+
+/** The folder behind an entry, unless nothing in it can be selected or it leads back to where we came from. */
+function enter(
+  folder: Folder,
+  entry: Entry,
+  fileset: Fileset,
+  linkVisits: Map<string, number>,
+): Folder | undefined {
+  const { name } = entry;
+  const isLink = entry.isSymbolicLink();
+  const patterns = (isLink || entry.isDirectory()) && enterFolder(folder.patterns, name);
+  if (!patterns || (fileset.defaultExcludes && isDefaultExclude(name, true))) return undefined;
+  const path = pathOf(folder, name);
+  const relative = `${folder.relative}${name}/`;
+  // Going up and then down again is no loop, so the trail starts anew.
+  if (name === '..')
+    return { path: asPrefix(join(path)), relative, real: realpathSync(join(path)), patterns };
+
+  if ((isLink || name.includes('\ufffd')) && !statEntry(path)?.isDirectory()) return undefined;
+  const real = isLink ? realpathSync(path) : asPrefix(folder.real) + name;
+  if (isInside(folder, real)) return undefined;
+  if (isLink) {
+    const visits = (linkVisits.get(real) ?? 0) + 1;
+    linkVisits.set(real, visits);
+    if (visits > MAX_VISITS_BY_LINK) {
+      throw new ConditionError(
+        'LIMIT',
+        `links lead to ${real} over ${MAX_VISITS_BY_LINK} times; exclude them, or set followSymlinks to false`,
+      );
+    }
+  }
+  return { path: asPrefix(path), relative, real, parent: folder, patterns };
+}
+
+function fileAt(folder: Folder, name: string, fileset: Fileset): FoundFile | undefined {
+  if (!selectsFile(folder.patterns, name) || (fileset.defaultExcludes && isDefaultExclude(name, false)))
+    return undefined;
+  const path = folder.path + name;
+  const stats = statEntry(path);
+  if (!stats?.isFile()) return undefined;
+  return {
+    path,
+    relative: folder.relative + name,
+    size: stats.size,
+    mtimeMs: stats.mtimeMs,
+    ctimeMs: stats.ctimeMs,
+    ino: stats.ino,
+  };
+}
+
+function rootOf(fileset: Fileset, options: MatchOptions): Folder | undefined {
+  const { dir } = fileset;
+  const stats = statIfExists(dir);
+  if (!stats && !fileset.errorOnMissingDir) return undefined;
+  if (!stats?.isDirectory()) {
+    throw new ConditionError(
+      'NOT_FOUND',
+      `the fileset's dir ${dir} ${stats ? 'is not a folder' : 'does not exist'}`,
+    );
+  }
+  return {
+    path: asPrefix(dir),
+    relative: '',
+    real: realpathSync(dir),
+    patterns: compileFileset(fileset, options),
+  };
+}
+
+/** A walk over one fileset that holds only the current folders in memory, and can be resumed. */
+export class Scan {
+  private readonly pending: Folder[];
+  private readonly linkVisits = new Map<string, number>();
+  private folder: Folder | undefined;
+  private entries: Entry[] = [];
+  private index = 0;
+
+  constructor(
+    private readonly fileset: Fileset,
+    options: MatchOptions,
+  ) {
+    const root = rootOf(fileset, options);
+    this.pending = root ? [root] : [];
+  }
+
+  get isDone(): boolean {
+    return this.index === this.entries.length && this.pending.length === 0;
+  }
+
+  /** Looks at the next few entries. Stops at the first file for which `visit` returns something, and returns that. */
+  advance<T>(visit: (file: FoundFile, fileset: Fileset) => T | undefined): T | undefined {
+    if (this.index === this.entries.length) {
+      this.folder = this.pending.pop();
+      this.entries = this.folder ? listFolder(this.folder) : [];
+      this.index = 0;
+    }
+    const { fileset, folder, entries } = this;
+    for (const end = Math.min(entries.length, this.index + BATCH); folder && this.index < end;) {
+      const entry = entries[this.index++] as Entry;
+      const isPlainFile = entry.isFile();
+      if (!isPlainFile && !fileset.followSymlinks && entry.isSymbolicLink()) continue;
+      const file = isPlainFile || entry.isSymbolicLink() ? fileAt(folder, entry.name, fileset) : undefined;
+      const found = file && visit(file, fileset);
+      if (found !== undefined) return found;
+      const subfolder = !isPlainFile && !file && enter(folder, entry, fileset, this.linkVisits);
+      if (subfolder) this.pending.push(subfolder);
+    }
+    return undefined;
+  }
+}
