@@ -77,7 +77,13 @@ function toCommonJs(chunk: string): string {
 
 /** The bin: src/cli/bin.ts and the chunks that it loads. They are CommonJS, which starts faster but which esbuild cannot split. */
 export async function bundleBin(): Promise<void> {
-  await build({ ...shared, entryPoints: ['src/cli/bin.ts'], format: 'cjs', outfile: 'dist/bin/run-if.cjs' });
+  await build({
+    ...shared,
+    entryPoints: ['src/cli/bin.ts'],
+    format: 'cjs',
+    minifyWhitespace: true,
+    outfile: 'dist/bin/run-if.cjs',
+  });
   const { outputFiles } = await build({
     ...shared,
     entryPoints: ['src/cli/start.ts'],

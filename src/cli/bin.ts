@@ -1,15 +1,19 @@
 #!/usr/bin/env node
 // Loads the bin's chunks (see scripts/bundle.ts). Compiling them takes longer than all else in a short run, so
 // V8's compiled code is kept for the next. Node has such a cache of its own only from version 22.
-import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { Script } from 'node:vm';
+import type { Script as VmScript } from 'node:vm';
+
+// Much less work than `require`.
+const { mkdirSync, readFileSync, renameSync, writeFileSync } = process.getBuiltinModule('node:fs');
+const { Script } = process.getBuiltinModule('node:vm');
 
 const CACHE_DIR = `${__dirname}/../../node_modules/.cache/run-if-code/${process.version}-${process.arch}`;
 const isCaching = !process.env.NODE_DISABLE_COMPILE_CACHE && !process.env.NODE_V8_COVERAGE;
 
 // V8 compiles only the functions that a run calls. So each kind of command line, sorted into 30 kinds by its
 // first word, adds its functions to the cache once.
-const KIND = 1 << (Buffer.from(process.argv[2] ?? '').reduce((sum, byte) => sum + byte, 0) % 30);
+const firstWord = process.argv[2] ?? '';
+const KIND = 1 << ((firstWord.length + (firstWord.charCodeAt(2) || 0)) % 30);
 
 /** A cache file holds the kinds that it has seen (4 bytes), the source that it was made from, and the code. */
 function readCache(name: string, source: Buffer): { kinds: number; code?: Buffer } {
@@ -25,7 +29,7 @@ function readCache(name: string, source: Buffer): { kinds: number; code?: Buffer
   }
 }
 
-const unsaved: { name: string; source: Buffer; script: Script; kinds: number }[] = [];
+const unsaved: { name: string; source: Buffer; script: VmScript; kinds: number }[] = [];
 
 function saveCaches(): void {
   try {
@@ -65,8 +69,11 @@ function loadChunk(name: string): unknown {
   return chunk.exports;
 }
 
-// eslint-disable-next-line @typescript-eslint/no-require-imports -- this file is built as CommonJS
-const load = (id: string): unknown => (id.startsWith('./') ? loadChunk(id.slice(2)) : require(id));
+function load(id: string): unknown {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- this file is built as CommonJS
+  return id.startsWith('./') ? loadChunk(id.slice(2)) : (process.getBuiltinModule(id) ?? require(id));
+}
+
 const lazyImport = async (id: string): Promise<unknown> =>
   id.startsWith('./') ? load(id) : ((await import(id)) as unknown);
 

@@ -117,10 +117,11 @@ function checkDeclaration({ name, options, short }: Signature, test: unknown): v
   if (typeof name !== 'string' || !/^[a-z_]\w*$/i.test(name))
     throw invalid(`name must be a word, not ${valueText(name)}`, 'name');
   if (typeof test !== 'function') throw invalid(`${name} needs a test function`, 'test');
-  for (const [option, { type }] of Object.entries(options)) {
+  for (const option in options) {
+    const type = options[option]?.type ?? 'none';
     if (!OPTION_TYPES.includes(type))
       throw invalid(
-        `option '${option}' of ${name} has no known type. ${suggest(String(type), OPTION_TYPES)}`,
+        `option '${option}' of ${name} has no known type. ${suggest(type, OPTION_TYPES)}`,
         option,
       );
   }
