@@ -1,4 +1,4 @@
-import { mkdir, writeFile } from 'node:fs/promises';
+import { chmod, mkdir, writeFile } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
 import { build, transform, type BuildOptions, type Plugin } from 'esbuild';
 
@@ -84,6 +84,7 @@ export async function bundleBin(): Promise<void> {
     minifyWhitespace: true,
     outfile: 'dist/bin/run-if.cjs',
   });
+  await chmod('dist/bin/run-if.cjs', 0o755);
   const { outputFiles } = await build({
     ...shared,
     entryPoints: ['src/cli/start.ts'],

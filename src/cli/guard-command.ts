@@ -77,6 +77,7 @@ export async function guardCommand(invocation: Invocation, test: Test, context: 
     if (timeout !== undefined) return 1;
     const tell = (news: string): void =>
       void (options.quiet || say(context, news + reasonFor(finding, context)));
+    if (options.force && !result && !options.quiet) say(context, '--force overrides only changed');
     if (command) tell(`would run ${describeCommand(command)}: `);
     else if (other) tell(`skipped ${describeCommand(other)}: `);
     else if (!result && !options.explain && !options.json) tell('');

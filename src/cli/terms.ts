@@ -94,6 +94,11 @@ class TermReader {
         `${name} needs more than a flag can say, so write it as an expression. See run-if --help ${name}`,
       );
     }
+    if (name.startsWith('not-') || name.startsWith('no-')) {
+      const rest = name.slice(name.indexOf('-') + 1);
+      if (findFlag(rest, this.vocabulary))
+        return usage(`unknown option ${spelling}. Did you mean --not --${rest}?`);
+    }
     const near =
       name.length > 1 &&
       nearest(name, [
@@ -122,6 +127,8 @@ class TermReader {
       );
     };
     if (this.isAfterLine()) refuse(AFTER_LINE);
+    if (/^([\w.-]+:)?\d+$/.test(word))
+      throw usage(`'${word}' is not a condition. Did you mean --socket ${word}?`);
     if (!this.hasCommand || which(word, baseDir, env)) refuse('If it is the command, put -- before it.');
     if (/[/\\:*]/.test(word) || statIfExists(resolvePath(baseDir, word)))
       refuse('For a file use --available. If a shell has expanded a glob, put "double quotes" around it.');
@@ -132,6 +139,10 @@ class TermReader {
   }
 
   private expression(word: string): Test {
+    if (word.trim() === '')
+      throw usage('a condition is empty. Has a shell expanded a variable that is not set?');
+    if (/^\w+=[^='"]*$/.test(word))
+      throw usage(`'${word}' is not a condition. Did you mean --env ${word}, or -D${word}?`);
     const following = this.queue[0] ?? '';
     if (/^([=!]=|&&|\|\|)/.test(following))
       throw usage(`an expression has to be one argument: put "double quotes" around ${word} ${following} …`);
@@ -146,11 +157,14 @@ class TermReader {
       return parseExpression(word, this.vocabulary);
     } catch (error) {
       const mayBeCommand =
-        error instanceof ConditionError && error.code === 'SYNTAX' && !this.hasCommand && !/[(=!]/.test(word);
+        error instanceof ConditionError &&
+        error.code === 'SYNTAX' &&
+        !this.hasCommand &&
+        /^[\w./ -]+$|(&&|\|\|) *[\w./-]+ +[\w-]/.test(word);
       throw mayBeCommand
         ? new ConditionError(
             'SYNTAX',
-            `${error.message}\nIf this is the command, put -- or --then before it.`,
+            `${error.message}\nIf this holds the command, put -- or --then before it.`,
           )
         : error;
     }

@@ -1,8 +1,13 @@
 import type { Context } from '../conditions/context.js';
 import { commandEnvironment } from '../conditions/inherit.js';
-import type { Command } from '../system/process/command.js';
+import { say } from '../conditions/say.js';
+import { scriptHint, type Command } from '../system/process/command.js';
 import { runInForeground, type Ending } from '../system/process/foreground.js';
 
 /** Runs a command in the base directory, with the terminal and the context's properties. */
-export const runCommand = (command: Command, context: Context, signal?: AbortSignal): Promise<Ending> =>
-  runInForeground(command, context.baseDir, commandEnvironment(context), signal);
+export async function runCommand(command: Command, context: Context, signal?: AbortSignal): Promise<Ending> {
+  const ending = await runInForeground(command, context.baseDir, commandEnvironment(context), signal);
+  const hint = scriptHint(command, ending.status, context.baseDir);
+  if (hint) say(context, hint);
+  return ending;
+}

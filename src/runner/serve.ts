@@ -2,7 +2,7 @@ import { ConditionError } from '../condition-error.js';
 import type { Evaluation, Finding, Test } from '../conditions/condition.js';
 import { commandEnvironment } from '../conditions/inherit.js';
 import { createMask } from '../conditions/secrets.js';
-import { CommandError } from '../system/process/command.js';
+import { CommandError, scriptHint } from '../system/process/command.js';
 import { deferSignals } from '../system/process/signals.js';
 import { startProcess, type ProcessTree } from '../system/process/tree.js';
 import { say } from '../conditions/say.js';
@@ -68,7 +68,9 @@ async function startAndUse<T>(
         (status) => {
           if (status === 0) return; // A launcher that has left a daemon behind.
           const news = createMask(context)(`the server (${line}) exited with ${status}`);
-          if (phase === 'starting') failed.abort(new CommandError(`${news} before it was ready`, 1));
+          const hint = scriptHint({ line }, status, context.baseDir);
+          if (phase === 'starting')
+            failed.abort(new CommandError(`${news} before it was ready${hint ? `; ${hint}` : ''}`, 1));
           if (phase === 'ready') say(context, `${news} while it was in use`);
         },
         (error: unknown) => failed.abort(error),

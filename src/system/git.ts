@@ -10,9 +10,10 @@ interface Place {
   signal?: AbortSignal;
 }
 
+/** Without the setting, which a user may have turned off, a file that was only touched would count as changed. */
 async function git(args: string[], place: Place): Promise<Captured> {
   try {
-    return await capture({ argv: ['git', ...args] }, place);
+    return await capture({ argv: ['git', '-c', 'diff.autoRefreshIndex=true', ...args] }, place);
   } catch (cause) {
     throw cause instanceof CommandError
       ? new ConditionError('GIT', 'git is not installed, or not on PATH', { cause })

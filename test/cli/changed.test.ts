@@ -1,6 +1,7 @@
 import fs from 'node:fs';
+import { join } from 'node:path';
 import test from 'ava';
-import { project } from '../helpers/files.js';
+import { project, ROOT } from '../helpers/files.js';
 import { git, repository } from '../helpers/git.js';
 import { gulp, runIf, startRunIf, until } from '../helpers/processes.js';
 
@@ -125,6 +126,22 @@ test('skips after touch, a checkout and back, and moving the project', async (t)
   const moved = project(t);
   fs.cpSync(p.dir, moved.dir, { recursive: true });
   t.false((await build(moved)).ran);
+});
+
+test('records stored by format version 1 are still understood', async (t) => {
+  const p = project(t);
+  fs.cpSync(join(ROOT, 'test/fixtures/records-v1'), p.dir, { recursive: true });
+  const guard = [
+    "changed({inputs: ['src', {dir: 'lib', excludes: '*.md'}], outputs: 'out', env: 'MODE'})",
+    '--',
+    'node',
+    '-p',
+    '1',
+  ];
+  const options = { env: { RUN_IF_CACHE_DIR: 'cache', MODE: 'a' } };
+  t.regex((await runIf(p, guard, options)).stderr, /skipped .*nothing changed in 2 inputs/);
+  p.write('lib/b.txt', 'edited');
+  t.is((await runIf(p, guard, options)).stdout, '1\n');
 });
 
 test('two projects that share a cache folder do not share records', async (t) => {

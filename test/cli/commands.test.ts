@@ -57,6 +57,15 @@ posix('node_modules/.bin is on PATH, and a file that cannot be run gives 126', a
   t.is((await runIf(p, ['true', '--', 'sub/plain'])).status, 126);
 });
 
+posix('a script that cannot start says what to mend', async (t) => {
+  const p = project(t, { 'dos.sh': '#!/bin/sh\r\n', 'package.json': { scripts: { 'clean:all': '' } } });
+  t.regex((await runIf(p, ['true', '--', './dos.sh'])).stderr, /chmod \+x/);
+  fs.chmodSync(p.path('dos.sh'), 0o755);
+  t.regex((await runIf(p, ['true', '--', './dos.sh'])).stderr, /CRLF/);
+  t.regex((await runIf(p, ['true', '--then', 'clean:all'])).stderr, /write npm:clean:all/);
+  t.regex((await runIf(p, ['false', '--start', 'clean:all'])).stderr, /write npm:clean:all/);
+});
+
 for (const form of [
   ['true', '--', 'node', 'echo.js'],
   ['true', '--then', 'node echo.js', '--'],

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import test from 'ava';
 import { onWindows, project } from '../helpers/files.js';
 import { BIN, isAlive, startOnTerminal, startRunIf } from '../helpers/processes.js';
@@ -78,4 +79,13 @@ posix('colour is for terminals, unless NO_COLOR is set', async (t) => {
     (await startOnTerminal(project(t), ['node', BIN, 'true', '--explain'], { env }).done).stdout;
   t.is(await explain({}), '\x1b[32m✓\x1b[0m true\r\n');
   t.is(await explain({ NO_COLOR: '1' }), '✓ true\r\n');
+});
+
+posix('long hashing shows its progress on a terminal, and Ctrl-C ends it', async (t) => {
+  const p = project(t, { sparse: '' });
+  fs.truncateSync(p.path('sparse'), 2 ** 36);
+  const terminal = startOnTerminal(p, ['node', BIN, `checksum('sparse', {expected: '${'0'.repeat(32)}'})`]);
+  await terminal.sees('hashing sparse: ');
+  terminal.child.stdin.write('\x03');
+  t.is((await terminal.done).status, 130);
 });

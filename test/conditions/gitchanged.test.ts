@@ -40,6 +40,7 @@ test('ignores touched and ignored files, other folders, and later work on the ot
   p.write('app/src/b.ts', 'on main');
   git(p, 'commit', '-am', 'main moves on');
   git(p, 'checkout', 'work');
+  git(p, 'config', 'diff.autoRefreshIndex', 'false');
   p.touch('app/src/b.ts', 5);
   p.write('app/x.log');
   p.write('lib/d.ts', 'edited');

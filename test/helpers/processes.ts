@@ -50,8 +50,8 @@ export const runIf = (...args) => startRunIf(...args).done;
 
 export const gulpBin = (name = 'gulp') => join(ROOT, 'node_modules', name, 'bin/gulp.js');
 export const gulp = (p, args = [], options = {}) => node(p, [gulpBin(), ...args], options);
-export const grunt = (p, args = []) =>
-  node(p, [join(ROOT, 'node_modules/grunt/bin/grunt'), '--no-color', ...args]);
+export const GRUNT_BIN = join(ROOT, 'node_modules/grunt/bin/grunt');
+export const grunt = (p, args = []) => node(p, [GRUNT_BIN, '--no-color', ...args]);
 
 export const npm = (cwd, args, options = {}) =>
   process.env.npm_execpath?.endsWith('npm-cli.js')

@@ -97,7 +97,7 @@ test('an error or a signal ends the wait at once', async (t) => {
 
 test('a log gets one line each time the reason changes', async (t) => {
   const p = project(t);
-  const statuses = [503, 503, 503, 404, 404, 200];
+  const statuses = [503, 503, 503, 502, 502, 200];
   const port = await freePort();
   const waiting = waitfor(http(`http://localhost:${port}`), { context: p.context })();
   await until(() => p.printed());
@@ -111,7 +111,7 @@ test('a log gets one line each time the reason changes', async (t) => {
   t.deepEqual(p.printed().match(/(?<=is false: ).*/g), [
     'connection refused',
     'answered 503',
-    'answered 404',
+    'answered 502',
   ]);
 });
 

@@ -115,6 +115,7 @@ for (const [name, contents, code, message] of [
     'UNREADABLE',
     /:1: .*save the file as UTF-8/,
   ],
+  ['deep.json', `{"a":${'['.repeat(1e5)}${']'.repeat(1e5)}}`, 'LIMIT', /200 levels/],
   ['c.properties', Buffer.alloc(16 * 2 ** 20 + 1, 'a'), 'LIMIT', /16 MiB/],
 ]) {
   test(`a broken ${name} is named with its line, and a save leaves it alone`, async (t) => {

@@ -87,7 +87,9 @@ export async function checkChanged(
   const seen = await observe(question, evaluation);
   for (const glob of seen.unmatched) doubt(`the input ${glob} matches no file`);
   if (seen.inputs.paths === '')
-    return doubt('changed has no input files, apart from its outputs; the work runs every time');
+    return doubt(
+      `changed has no input files${seen.unmatched.length > 0 ? '' : ' that are not outputs'}, so the work runs every time`,
+    );
 
   // Read last, so that a run which has started in the meantime has dropped it.
   const record = readRecord(path);

@@ -103,6 +103,8 @@ class Parser extends Scanner {
     const name = this.match(NAME);
     if (name === undefined) throw this.unexpected('a condition or a value');
     if (this.take('(')) return this.call(name, at);
+    if (name.startsWith('process.env.'))
+      throw this.error(`this is not JavaScript. Did you mean ${name.slice('process.'.length)}?`, at);
     return name === 'true' || name === 'false'
       ? name === 'true'
       : name === 'Infinity'

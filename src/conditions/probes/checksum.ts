@@ -69,7 +69,8 @@ function fromList(list: string, options: ChecksumOptions, { context: { baseDir }
   for (const digest of parseDigests(text, options.pattern)) {
     if (digest.name === undefined) continue;
     const name = digest.name.replace(/^\.[\\/]/, '');
-    byName.set(name, [...(byName.get(name) ?? []), digest]);
+    const digests = byName.get(name) ?? [];
+    if (digests.push(digest) === 1) byName.set(name, digests);
   }
   if (byName.size === 0)
     throw new ConditionError('SYNTAX', `the list ${source} holds no line with a digest and a name`, {

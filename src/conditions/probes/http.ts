@@ -27,6 +27,7 @@ function readCertificate(given: string | Uint8Array, baseDir: string): string {
 function adviceFor(status: number, method: string): string {
   if (method === 'HEAD' && [404, 405, 501].includes(status))
     return ' to HEAD: try GET (http-get:// or --http)';
+  if (status === 404) return ': ask for a page that exists, or accept it with `status`';
   return status === 401 || status === 403 ? ': pass `auth`, or accept it with `status`' : '';
 }
 

@@ -47,16 +47,15 @@ function toSet(states: readonly State[]): PatternSet {
   };
 }
 
-function addState(states: State[], state: State | undefined): void {
-  for (; state; state = state.part === GLOBSTAR ? state.next : undefined)
-    if (!states.includes(state)) states.push(state);
+function addState(states: Set<State>, state: State | undefined): void {
+  for (; state; state = state.part === GLOBSTAR ? state.next : undefined) states.add(state);
 }
 
 export function compilePatterns(
   rules: readonly Rule[],
   options: { nocase: boolean; noext: boolean },
 ): PatternSet {
-  const states: State[] = [];
+  const states = new Set<State>();
   rules.forEach((rule, rank) => {
     for (const parts of compileGlob(rule.glob, { ...options, dot: rule.dot })) {
       let next: State | undefined;
@@ -66,7 +65,7 @@ export function compilePatterns(
       addState(states, next);
     }
   });
-  return toSet(states);
+  return toSet([...states]);
 }
 
 function matchesName({ part, rule }: State, name: string): boolean {
@@ -89,7 +88,7 @@ export function selectsFile({ finals }: PatternSet, name: string): boolean {
 
 /** The set for a subfolder, or undefined when nothing in it can be selected. */
 export function enterFolder(outer: PatternSet, name: string): PatternSet | undefined {
-  const inside: State[] = [];
+  const inside = new Set<State>();
   for (const state of outer.states) {
     if (matchesName(state, name) && !state.rule.avoids?.includes(name))
       addState(inside, state.part === GLOBSTAR ? state : state.next);
@@ -102,10 +101,9 @@ export function enterFolder(outer: PatternSet, name: string): PatternSet | undef
   }
   if (bestInclude <= bestExcludeAll) return undefined;
   // Below a `**` most folders have the same set as their parent.
-  return inside.length === outer.states.length &&
-    inside.every((state, index) => state === outer.states[index])
+  return inside.size === outer.states.length && outer.states.every((state) => inside.has(state))
     ? outer
-    : toSet(inside);
+    : toSet([...inside]);
 }
 
 /** Whether a `/`-separated path is selected. The file need not exist. */

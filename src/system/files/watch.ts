@@ -1,4 +1,4 @@
-import { statSync, watch, type FSWatcher } from 'node:fs';
+import { realpathSync, statSync, watch, type FSWatcher } from 'node:fs';
 import { basename } from 'node:path';
 import { ancestors } from './paths.js';
 
@@ -33,8 +33,11 @@ export function watchFiles(onEvent: () => void): FileWatch {
       if (watched.get(path)?.place === place) return;
       watched.get(path)?.watcher.close();
       const awaited = index === 0 ? '*' : basename(chain[index - 1] ?? '');
-      const watcher = watch(dir, { persistent: false }, (_, name) => {
-        if (!name || name === awaited || name === basename(dir) || /[*?{[]/.test(awaited)) onEvent();
+      // On Windows, watching a short (8.3) path can abort the process.
+      const watcher = watch(realpathSync.native(dir), { persistent: false }, (_, name) => {
+        // The folder's own deletion is reported under its name, which on Windows may be a whole path.
+        if (!name || name === awaited || basename(name) === basename(dir) || /[*?{[]/.test(awaited))
+          onEvent();
       });
       watched.set(path, { place, watcher: watcher.on('error', () => watcher.close()) });
       return;

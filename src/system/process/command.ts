@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { statIfExists } from '../files/stat.js';
 import { readVariable, type Environment } from './environment.js';
-import { parseScriptLine, requireScript, scriptCommand } from './package-manager.js';
+import { parseScriptLine, requireScript, scriptCommand, scriptsIn } from './package-manager.js';
 import { quoteForCmd, quoteForSh } from './shell.js';
 import { which } from './which.js';
 
@@ -50,7 +50,10 @@ function shellLaunch(line: string, args: readonly string[], env: Environment): L
 
 function notRunnable(program: string, cwd: string): CommandError {
   if (/[\\/]/.test(program) && statIfExists(resolve(cwd, program)))
-    return new CommandError(`${program}: not an executable file`, 126);
+    return new CommandError(
+      `${program}: not an executable file${onWindows ? '' : `; try chmod +x ${quoteForSh(program)}`}`,
+      126,
+    );
   const hint = /[\s=]/.test(program)
     ? '. The words after -- run with no shell; for a shell line use --then'
     : '';
@@ -73,6 +76,14 @@ export function planLaunch(command: Command, cwd: string, env: Environment): Lau
   const words = scriptCommand(call.script, env);
   if (call.rest === '') return programLaunch([...words, ...args], cwd, env);
   return shellLaunch([...words.map(onWindows ? quoteForCmd : quoteForSh), call.rest].join(' '), args, env);
+}
+
+/** Advice for a shell line that was not found, when its first word is the name of a script. */
+export function scriptHint(command: Command, status: number, cwd: string): string | undefined {
+  const [word = ''] = 'line' in command && status === 127 ? command.line.trim().split(/\s/) : [];
+  return word && Object.hasOwn(scriptsIn(cwd), word)
+    ? `for the script ${word}, write npm:${word}`
+    : undefined;
 }
 
 /** Finds a misspelt `npm:SCRIPT` before anything has run. */

@@ -75,12 +75,13 @@ export function startProcess(
   const status = new Promise<number>((resolve, reject) => {
     child.on('exit', (code, signal) => resolve(signal ? statusOfSignal(signal) : (code ?? 1)));
     child.on('error', (error) => {
-      reject(
-        new CommandError(
-          `cannot run ${describeCommand(command)}: ${error.message}`,
-          codeOf(error) === 'ENOENT' ? 127 : 126,
-        ),
-      );
+      // The file itself has been found, so what is missing is its interpreter.
+      const isMissing = codeOf(error) === 'ENOENT';
+      const reason =
+        isMissing && 'argv' in command
+          ? 'its #! line names a program that does not exist, or ends in CRLF'
+          : error.message;
+      reject(new CommandError(`cannot run ${describeCommand(command)}: ${reason}`, isMissing ? 127 : 126));
     });
   });
 

@@ -14,12 +14,12 @@ function closingQuote(text: string, quote: string): number {
 
 function readQuoted(start: string, lines: readonly string[], firstLine: number, file: string): Value {
   const quote = start.charAt(0);
-  let raw = '';
   for (let lastLine = firstLine; lastLine < lines.length; lastLine++) {
     const text = lastLine === firstLine ? start.slice(1) : (lines[lastLine] ?? '');
     const end = closingQuote(text, quote);
-    raw += end === -1 ? `${text}\n` : text.slice(0, end);
     if (end === -1) continue;
+    const before = lastLine === firstLine ? [] : [start.slice(1), ...lines.slice(firstLine + 1, lastLine)];
+    const raw = [...before, text.slice(0, end)].join('\n');
     if (!/^\s*(#|$)/.test(text.slice(end + 1)))
       throw syntaxError(file, lastLine, `there is text after the closing ${quote}`);
     const unescape = (_: string, code: string): string => (code === '\n' ? '' : unescapeOne(code));

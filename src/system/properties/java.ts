@@ -20,11 +20,14 @@ function parse(lines: readonly string[], file: string): Entry[] {
     line = (line + part).replace(/^export +(?=[\w.-]+=)/, '');
 
     const unescape = (text: string): string =>
-      text.replace(/\\(u[\da-fA-F]{4}|.)/gs, (_, code: string) => {
-        if (code === 'u')
-          throw syntaxError(file, firstLine, '\\u needs four hex digits; write a backslash as \\\\');
-        return unescapeOne(code);
-      });
+      // Piece by piece, since V8 holds all the matches of one `replace` in memory at once.
+      text.replace(/(?:\\u[\da-fA-F]{4}|\\?.){1,4096}/gs, (piece) =>
+        piece.replace(/\\(u[\da-fA-F]{4}|.)/gs, (_, code: string) => {
+          if (code === 'u')
+            throw syntaxError(file, firstLine, '\\u needs four hex digits; write a backslash as \\\\');
+          return unescapeOne(code);
+        }),
+      );
     const length = keyLength(line);
     const value = line.slice(length).replace(/^[ \t\f]*[=:]?[ \t\f]*/, '');
     entries.push({

@@ -1,4 +1,4 @@
-import { messageOf } from '../../condition-error.js';
+import { ConditionError, messageOf } from '../../condition-error.js';
 import { splitLines } from '../text/decode.js';
 import { syntaxError } from './entry.js';
 
@@ -6,6 +6,8 @@ type Tree = Record<string, unknown>;
 
 /** Numbers travel as strings with this prefix, so that `1.10` and long ids keep every digit. */
 const NUMBER = '\ue000#';
+
+const MAX_DEPTH = 200;
 
 const isTree = (value: unknown): value is Tree =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -46,9 +48,14 @@ function parseTree(text: string, file: string): Tree {
     );
   }
   let inString = false;
-  const marked = text.replace(/\\.|"|-?\d[\d.eE+-]*/g, (token) => {
+  let depth = 0;
+  const marked = text.replace(/\\.|["[\]{}]|-?\d[\d.eE+-]*/g, (token) => {
     if (token === '"') inString = !inString;
-    return inString || token === '"' ? token : `"${NUMBER}${token}"`;
+    else if (!inString && '[{]}'.includes(token)) depth += '[{'.includes(token) ? 1 : -1;
+    else if (!inString) return `"${NUMBER}${token}"`;
+    if (depth > MAX_DEPTH)
+      throw new ConditionError('LIMIT', `${file} is nested more than ${MAX_DEPTH} levels deep`);
+    return token;
   });
   const tree: unknown = JSON.parse(marked);
   if (!isTree(tree)) throw syntaxError(file, 0, 'expected an object of names and values');
