@@ -1,0 +1,2 @@
+// Greets the visitor.
+console.log('Welcome');

@@ -1,0 +1,4 @@
+import { cpSync } from 'node:fs';
+
+cpSync('dist', 'deployed', { recursive: true });
+console.log('copied dist to deployed');
