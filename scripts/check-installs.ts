@@ -2,7 +2,8 @@
 import assert from 'node:assert/strict';
 import { readFileSync, rmSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
-import { check, ENV, folder, must, pack } from './scratch.js';
+import { pathToFileURL } from 'node:url';
+import { check, ENV, folder, must, pack, ROOT } from './scratch.js';
 
 const tarball = pack();
 const tools = folder('tools', { 'package.json': {} });
@@ -89,4 +90,51 @@ for (const [name, command, agent, variables] of MANAGERS) {
 check('npm:SCRIPT runs under npx', () => {
   must(['npx', '--no', '--', 'run-if', 'true', '--then', 'npm:record', '--', ...ARGS], folder('npm'));
   expectRecorded(folder('npm'), /^npm\//);
+});
+
+const MAIN_JOB = {
+  'main.cjs': `const { and, evaluate, isset, os } = require('run-if');
+    require('run-if/gulp');
+    evaluate(and(isset('basedir'), os('unix'))).then(console.log);`,
+  'run-if.config.ts': `import { changed, ci, nodeversion, or, task, type Task } from 'run-if';
+    export const go: Task = task({ if: or(ci(), nodeversion('>=20')), unless: () => false, run: 'echo ran' });
+    export const once = task({ if: changed('src/*.{ts,js}'), run: 'echo once' });`,
+};
+
+function expectMainJob(dir: string, node: string): void {
+  const bin = [node, 'node_modules/.bin/run-if'];
+  assert.equal(must([node, '--throw-deprecation', 'main.cjs'], dir), 'true\n');
+  assert.equal(must([...bin, 'task', 'go', 'once', '--force'], dir), 'ran\nonce\n');
+  assert.equal(must([...bin, 'task', 'once'], dir), '');
+  assert.equal(
+    must([...bin, '--not', '--http', 'https://localhost:1', '--', 'echo', 'closed'], dir),
+    'closed\n',
+  );
+}
+
+const installed = folder('npm', MAIN_JOB);
+for (const version of [20, 22, 24]) {
+  check(`the tarball works on Node ${version}`, () => {
+    expectMainJob(
+      installed,
+      must(['npx', '--yes', '--package', `node@${version}`, 'node', '-p', 'process.execPath'], tools).trim(),
+    );
+  });
+}
+
+check('the last commit installs from a git URL', () => {
+  const dir = folder('git', { ...FILES, ...MAIN_JOB, 'package.json': {} });
+  must(['npm', 'install', `git+${pathToFileURL(ROOT).href}`], dir, {
+    env: { ...ENV, npm_config_allow_git: 'all' },
+  });
+  expectMainJob(dir, process.execPath);
+});
+
+check('a production install is at most 30 packages and 7 MB', () => {
+  const dir = folder('size', { 'package.json': {} });
+  must(['npm', 'install', tarball], dir);
+  const packages = must(['npm', 'ls', '--all', '--parseable'], dir).trim().split('\n').length - 1;
+  const megabytes = (parseInt(must(['du', '-sk', 'node_modules'], dir)) * 1024) / 1e6;
+  console.log(`        ${packages} packages, ${megabytes.toFixed(1)} MB on disk`);
+  assert.ok(packages <= 30 && megabytes <= 7);
 });
