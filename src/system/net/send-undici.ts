@@ -1,7 +1,16 @@
+import { X509Certificate } from 'node:crypto';
+import { isIPv6 } from 'node:net';
+import { checkServerIdentity, type PeerCertificate } from 'node:tls';
 import { Client, ProxyAgent } from 'undici';
 import { onAbort } from '../timing.js';
 import { addressOptions } from './connect.js';
 import type { Request, Response } from './send.js';
+
+/** Some Node 22 releases take an IPv6 address for a host name, and so refuse a certificate that is made out to it. */
+const checkIdentity = (host: string, certificate: PeerCertificate): Error | undefined =>
+  isIPv6(host) && new X509Certificate(certificate.raw).checkIP(host)
+    ? undefined
+    : checkServerIdentity(host, certificate);
 
 export async function sendWithUndici({
   url,
@@ -18,7 +27,8 @@ export async function sendWithUndici({
   const socketTo = (host: string) => ({
     ...addressOptions(host),
     ca,
-    rejectUnauthorized: insecure ? false : undefined,
+    checkServerIdentity: checkIdentity,
+    ...(insecure && { rejectUnauthorized: false }),
     signal,
     timeout: 0,
   });
