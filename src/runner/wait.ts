@@ -119,7 +119,7 @@ export async function waitUntil(
       const { longest, shortest } = pace(took, costly);
       costly = false;
       const until = Math.min(deadline, trueSince === undefined ? Infinity : trueSince + holdFor);
-      await alarm.sleep(Math.min(checkEvery ?? longest, until - now() + 1), shortest);
+      await alarm.sleep(Math.min(checkEvery ?? longest, until - now()), shortest);
       evaluation.signal?.throwIfAborted();
     } while (now() < deadline);
     return { ready: false, finding: last };

@@ -4,16 +4,15 @@ export const now = (): number => process.uptime() * 1000;
 /** Node fires longer timers at once. */
 const MAX_TIMER = 2 ** 31 - 1;
 
-/** `setTimeout` for any duration, Infinity included. Returns a function that cancels it. */
+/** `setTimeout` for any duration, Infinity included, that never fires early as Node's can. Returns a function that cancels it. */
 export function after(ms: number, callback: () => void): () => void {
-  let timer: ReturnType<typeof setTimeout>;
-  const arm = (left: number): void => {
-    timer =
-      left > MAX_TIMER
-        ? setTimeout(arm, MAX_TIMER, left - MAX_TIMER)
-        : setTimeout(callback, Math.max(0, left));
-  };
-  arm(ms);
+  const due = now() + ms;
+  const arm = (): ReturnType<typeof setTimeout> =>
+    setTimeout(
+      () => (now() >= due ? callback() : (timer = arm())),
+      Math.min(Math.max(0, Math.ceil(due - now())), MAX_TIMER),
+    );
+  let timer = arm();
   return () => clearTimeout(timer);
 }
 
