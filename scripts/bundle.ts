@@ -1,12 +1,26 @@
-import { chmod, mkdir, writeFile } from 'node:fs/promises';
+import { chmod, mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
 import { build, transform, type BuildOptions, type Plugin } from 'esbuild';
+import manifest from '../package.json' with { type: 'json' };
+
+/** So little of these is used that they are bundled, which keeps an install under 7 MB. */
+const BUNDLED = ['ci-info', 'semver'];
+
+export async function writeNotices(): Promise<void> {
+  const notices = await Promise.all(
+    BUNDLED.map(
+      async (name) => `Bundled from ${name}:\n\n${await readFile(`node_modules/${name}/LICENSE`, 'utf8')}`,
+    ),
+  );
+  await mkdir('dist', { recursive: true });
+  await writeFile('dist/NOTICES.txt', notices.join('\n\n'));
+}
 
 const shared: BuildOptions = {
   bundle: true,
   platform: 'node',
   target: 'node20.19',
-  packages: 'external',
+  external: Object.keys(manifest.dependencies),
   logLevel: 'warning',
 };
 

@@ -6,7 +6,7 @@ export * from './conditions/built-ins.js';
 export type { Condition, Test } from './conditions/condition.js';
 export type { Context } from './conditions/context.js';
 export { defineCondition, type Builder } from './conditions/define.js';
-export type { Files, MapperOptions } from './conditions/options/types.js';
+export type { Duration, Files, MapperOptions, SearchPath, Template } from './conditions/options/types.js';
 export { renderVerdict, type Verdict } from './conditions/verdict.js';
 export { condition } from './runner/condition-step.js';
 export { createContext } from './runner/context.js';

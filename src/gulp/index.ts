@@ -4,4 +4,4 @@ export { branch, filter } from './branch.js';
 export { checksums } from './checksums.js';
 export { file } from './file.js';
 export { newer } from './newer.js';
-export { unless, when } from './when.js';
+export { unless, when, type GuardedTask } from './when.js';

@@ -1,11 +1,8 @@
-import { createRequire } from 'node:module';
+import vendors from 'ci-info/vendors.json' with { type: 'json' };
 
 // ci-info's own answer is fixed when it loads, from process.env. Its list of vendors works for any context.
 type Sign = string | Sign[] | { env: string; includes: string } | { any: string[] } | Record<string, string>;
 type Read = (name: string) => string | undefined;
-
-// Required, because importing JSON prints a warning on some Node versions.
-const vendors = createRequire(import.meta.url)('ci-info/vendors.json') as { name: string; env: Sign }[];
 
 /** Set by servers that are on no list. */
 const COMMON_VARIABLES = [
@@ -28,7 +25,7 @@ function shows(sign: Sign, read: Read): boolean {
 }
 
 export function findSignOfCi(read: Read): string | undefined {
-  const vendor = vendors.find(({ env }) => shows(env, read));
+  const vendor = vendors.find(({ env }) => shows(env as Sign, read));
   const variable = COMMON_VARIABLES.find(read);
   return vendor ? `this is ${vendor.name}` : variable && `env.${variable} is set`;
 }
