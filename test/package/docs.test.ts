@@ -1,0 +1,114 @@
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import test from 'ava';
+import { parseArguments } from '../../src/cli/args.js';
+import { readBranches } from '../../src/cli/branches.js';
+import { OPTIONS } from '../../src/cli/options.js';
+import { readTest } from '../../src/cli/terms.js';
+import * as builders from '../../src/conditions/built-ins.js';
+import { vocabularyWith } from '../../src/conditions/expression/parse.js';
+import { FILESET_OPTIONS, MAPPER_TYPES } from '../../src/conditions/options/structures.js';
+import { project, ROOT } from '../helpers/files.js';
+import { grunt, runIf } from '../helpers/processes.js';
+import { typeErrors } from '../helpers/typescript.js';
+
+const read = (name) => fs.readFileSync(join(ROOT, name), 'utf8');
+const PAGES = [
+  'README.md',
+  'examples/README.md',
+  ...fs.readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`),
+];
+const blocks = (language, pages = PAGES) =>
+  pages.flatMap((page) =>
+    [...read(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))].map(([, code]) => code),
+  );
+
+/** Splits a command line as sh would, as far as the pages use it. */
+const words = (line) => line.match(/"[^"]*"|\S+/g).map((word) => word.replace(/^"(.*)"$/, '$1'));
+
+test('every condition has a section with each of its options', (t) => {
+  const sections = read('docs/conditions.md').split(/^#+ /m);
+  const expect = (title, names) =>
+    names.forEach((name) =>
+      t.true(sections.find((one) => one.startsWith(`${title}\n`))?.includes(name), `${title} lacks ${name}`),
+    );
+  for (const { signature } of Object.values(builders)) {
+    const options = Object.entries(signature.options);
+    const names = options.flatMap(([name, { aliases = [], values = [], default: fallback = [] }]) =>
+      [name, aliases, values, fallback].flat(),
+    );
+    expect(signature.name, [`\`${signature.name}(`, ...names.map((name) => `\`${name}\``)]);
+  }
+  expect('Filesets', Object.keys(FILESET_OPTIONS));
+  expect('Mappers', MAPPER_TYPES);
+  expect('Errors', read('src/condition-error.ts').match(/(?<=\| ')\w+/g));
+});
+
+test('every option of the bin is described', (t) => {
+  for (const name of Object.keys(OPTIONS))
+    t.regex(read('docs/bin.md') + read('docs/runner.md'), new RegExp(`\`--${name}[ \`]`));
+});
+
+test('the TypeScript in the pages compiles', async (t) => {
+  const p = project(t, {
+    ...Object.fromEntries(blocks('ts').map((code, index) => [`block${index}.mts`, code])),
+    'given.d.ts': `declare module 'gulp-*' { export default function plugin(): NodeJS.ReadWriteStream; }
+      declare const compile: () => Promise<void>, e2e: typeof compile, openBrowser: typeof compile, runTests: typeof compile;`,
+  }).install('@types');
+  fs.copyFileSync(join(ROOT, 'examples/runner/run-if.config.ts'), p.path('example.mts'));
+  t.true(blocks('ts').length > 10);
+  t.is(await typeErrors(p, { types: ['node'], skipLibCheck: true }), '');
+});
+
+test('the Gruntfile runs', async (t) => {
+  const [code, ...others] = blocks('js');
+  const { status, stdout } = await grunt(project(t, { 'Gruntfile.js': code }).install('grunt'), [
+    'condition',
+  ]);
+  t.regex(stdout, /fresh is not set[^]*channel is set/);
+  t.deepEqual([status, others], [0, []]);
+});
+
+test('every command line in the pages is understood', (t) => {
+  const { context } = project(t);
+  const lines = [
+    ...blocks('json').flatMap((code) => Object.values(JSON.parse(code).scripts)),
+    ...blocks('sh').flatMap((code) => code.split('\n')),
+    ...PAGES.flatMap((page) => read(page).match(/(?<=`)run-if [^`]+(?=`)/g) ?? []),
+  ].filter((line) => line.startsWith('run-if '));
+  t.true(lines.length > 25);
+  for (const line of lines) {
+    const invocation = parseArguments(words(line).slice(1));
+    if (invocation.mode === 'task' || invocation.options.help) continue;
+    t.notThrows(() => [readTest(invocation, vocabularyWith(), context), readBranches(invocation)], line);
+  }
+});
+
+test("the README's verdict is real output", async (t) => {
+  const [command, ...output] = blocks('console', ['README.md'])[0].split('\n');
+  const p = project(t);
+  p.write('out.js', '', 1000);
+  p.write('src/a.ts', '', 1003);
+  const { stderr } = await runIf(p, ['--platform', 'linux', ...words(command).slice(2)]);
+  t.is(stderr, output.join('\n'));
+});
+
+test('links lead somewhere', (t) => {
+  for (const page of PAGES) {
+    for (const [link, file, anchor] of read(page).matchAll(/\]\(([^)#:]*)(?:#([\w-]+))?\)/g)) {
+      const target = file ? join(dirname(page), file) : page;
+      t.true(fs.existsSync(join(ROOT, target)), `${page}: ${link}`);
+      const anchors =
+        anchor &&
+        read(target)
+          .match(/(?<=^#+ ).*/gm)
+          .map((title) =>
+            title
+              .toLowerCase()
+              .replace(/[^\w ]/g, '')
+              .replaceAll(' ', '-'),
+          );
+      if (anchor) t.true(anchors.includes(anchor), `${page}: ${link}`);
+    }
+  }
+});
