@@ -63,7 +63,17 @@ export async function bundleLibrary(): Promise<void> {
       (_, names: string, id: string) =>
         `const ${names.replaceAll(' as ', ': ')} = process.getBuiltinModule(${id});`,
     );
-    await writeFile(path, lean);
+    await writeFile(
+      path,
+      (
+        await transform(lean, {
+          target: shared.target,
+          minifyWhitespace: true,
+          minifySyntax: true,
+          lineLimit: 160,
+        })
+      ).code,
+    );
   }
 }
 
@@ -115,6 +125,7 @@ export async function bundleBin(): Promise<void> {
       format: 'cjs',
       target: shared.target,
       minify: true,
+      lineLimit: 400,
     });
     await writeFile(path, code);
   }

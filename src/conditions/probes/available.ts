@@ -1,7 +1,10 @@
+import { isBuiltin } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { wildcardFileset } from '../../system/files/fileset.js';
+import { findModule, findPackageFile } from '../../system/files/modules.js';
 import { ancestors, displayPath, resolvePath, withSlashes } from '../../system/files/paths.js';
 import { statIfExists } from '../../system/files/stat.js';
+import { findFile as findMatch } from '../../system/files/walk.js';
 import { which } from '../../system/process/which.js';
 import { createPacer } from '../../system/timing.js';
 import type { Outcome, Scope } from '../condition.js';
@@ -64,8 +67,7 @@ async function findFile(file: string, wanted: Wanted, scope: Scope): Promise<Out
     } else if (isGlob) {
       if (wanted.type === 'dir')
         throw invalid("a name with * matches files only, so 'type' cannot be dir", 'type');
-      const walk = await import('../../system/files/walk.js');
-      const match = await walk.findFile(
+      const match = await findMatch(
         [wildcardFileset(dir, name)],
         { pacer: createPacer(scope.signal) },
         (found) => found.path,
@@ -85,8 +87,7 @@ function classpathOf({ classpath = [], classpathRef }: Wanted, { context }: Scop
 const firstFound = (dirs: string[], find: (dir: string) => string | undefined): string | undefined =>
   dirs.reduce<string | undefined>((found, dir) => found ?? find(dir), undefined);
 
-async function findNodeModule(name: string, wanted: Wanted, scope: Scope): Promise<Outcome> {
-  const { findModule, isBuiltin } = await import('../../system/files/modules.js');
+function findNodeModule(name: string, wanted: Wanted, scope: Scope): Outcome {
   if (isBuiltin(name) && !wanted.ignoreSystemClasses)
     return { result: true, observed: `${name} is built into Node` };
   const specifier = withSlashes(name);
@@ -98,8 +99,7 @@ async function findNodeModule(name: string, wanted: Wanted, scope: Scope): Promi
   return located(`module ${name}`, path, 'is not installed', scope);
 }
 
-async function findResource(name: string, wanted: Wanted, scope: Scope): Promise<Outcome> {
-  const { findPackageFile } = await import('../../system/files/modules.js');
+function findResource(name: string, wanted: Wanted, scope: Scope): Outcome {
   const resource = withSlashes(name).replace(/^\/+/, '');
   const classpath = classpathOf(wanted, scope);
   const path =

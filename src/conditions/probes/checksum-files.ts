@@ -4,6 +4,7 @@ import { ConditionError } from '../../condition-error.js';
 import { digestFile, nodeAlgorithm } from '../../system/files/digest.js';
 import { displayPath } from '../../system/files/paths.js';
 import { statIfExists } from '../../system/files/stat.js';
+import { eachFile } from '../../system/files/walk.js';
 import { createPacer } from '../../system/timing.js';
 import type { Evaluation } from '../condition.js';
 import type { CHECKSUM_OPTIONS } from '../kinds/checksum.js';
@@ -44,7 +45,6 @@ export async function listSubjects(
     subjects.push({ path: file, relative: basename(file), size: stats.size });
   }
   if (fileset) {
-    const { eachFile } = await import('../../system/files/walk.js');
     await eachFile(fileset, { pacer: createPacer(signal) }, (found) => subjects.push(found));
     if (subjects.length === 0)
       throw new ConditionError('NOT_FOUND', 'the fileset matches no file', { option: 'fileset' });

@@ -7,8 +7,6 @@ import { statIfExists } from './stat.js';
 // Node's own resolvers will not do: `require.resolve` misses ESM-only and types-only packages,
 // and it remembers a missing package.json, which would break a wait for an install.
 
-export { isBuiltin } from 'node:module';
-
 const EXTENSIONS = ['.js', '.mjs', '.cjs', '.json', '.node', '.ts', '.d.ts'];
 
 function findModuleFile(path: string): string | undefined {
