@@ -135,6 +135,6 @@ check('a production install is at most 30 packages and 7 MB', () => {
   must(['npm', 'install', tarball], dir);
   const packages = must(['npm', 'ls', '--all', '--parseable'], dir).trim().split('\n').length - 1;
   const megabytes = (parseInt(must(['du', '-sk', 'node_modules'], dir)) * 1024) / 1e6;
-  console.log(`        ${packages} packages, ${megabytes.toFixed(1)} MB on disk`);
+  console.log(`        ${packages} packages, ${megabytes.toFixed(2)} MB on disk`);
   assert.ok(packages <= 30 && megabytes <= 7, 'the install is too large');
 });

@@ -1,4 +1,5 @@
 import type { Evaluation, Test } from '../conditions/condition.js';
+import { serve } from '../runner/serve.js';
 import { describeTimeout, waitAloud } from '../runner/wait-report.js';
 import type { Timing, WaitResult } from '../runner/wait.js';
 import { toTiming } from '../runner/waitfor.js';
@@ -40,7 +41,6 @@ export async function waitThen(
   try {
     if (start) {
       for (const line of start) checkCommand({ line }, evaluation.context.baseDir);
-      const { serve } = await import('../runner/serve.js');
       return await serve({ start, ready: test, reuse, timing, quiet }, evaluation, finish);
     }
     const result = await deferSignals(undefined, (signal) =>

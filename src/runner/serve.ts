@@ -1,13 +1,16 @@
 import { ConditionError } from '../condition-error.js';
 import type { Evaluation, Finding, Test } from '../conditions/condition.js';
+import type { Context } from '../conditions/context.js';
 import { commandEnvironment } from '../conditions/inherit.js';
 import { createMask } from '../conditions/secrets.js';
 import { CommandError, scriptHint } from '../system/process/command.js';
 import { deferSignals } from '../system/process/signals.js';
 import { startProcess, type ProcessTree } from '../system/process/tree.js';
+import { abortable } from '../system/timing.js';
 import { say } from '../conditions/say.js';
 import { reasonFor } from './wording.js';
-import { waitAloud } from './wait-report.js';
+import { completion } from './completion.js';
+import { TimeoutError, waitAloud } from './wait-report.js';
 import { waitUntil, type Timing, type WaitResult } from './wait.js';
 
 export interface Service {
@@ -100,5 +103,18 @@ export function serve<T>(
     return finding
       ? use({ ready: true, finding }, signal)
       : startAndUse(service, { ...evaluation, signal }, use);
+  });
+}
+
+/** Serves for as long as `work` takes. A timeout is an error. */
+export function useService<T>(
+  service: Service,
+  evaluation: Evaluation,
+  work: (context: Context, scope: { signal: AbortSignal }) => T,
+): Promise<Awaited<T>> {
+  const { context } = evaluation;
+  return serve(service, evaluation, ({ ready, finding }, signal) => {
+    if (!ready) throw new TimeoutError(finding, service.timing, context);
+    return abortable(completion(work(context, { signal })), signal);
   });
 }

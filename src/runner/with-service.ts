@@ -3,7 +3,6 @@ import type { Context } from '../conditions/context.js';
 import { blaming, invalid } from '../conditions/options/check.js';
 import type { Duration } from '../conditions/options/types.js';
 import { requireTest } from '../conditions/settle.js';
-import { abortable } from '../system/timing.js';
 import type { EvaluateOptions } from './evaluate.js';
 import { createStep } from './step.js';
 import { TIMING_OPTIONS, toTiming, type TimingOptions } from './waitfor.js';
@@ -45,17 +44,8 @@ export async function withService<T>(
   const step = createStep(
     { kind: 'withService', name: 'withService', options: OPTIONS, given: options },
     async (parsed, evaluation) => {
-      const { context } = evaluation;
-      const timing = toTiming(parsed);
-      const [{ serve }, { completion }, { TimeoutError }] = await Promise.all([
-        import('./serve.js'),
-        import('./completion.js'),
-        import('./wait-report.js'),
-      ]);
-      return serve({ ...parsed, timing, quiet: false }, evaluation, ({ ready, finding }, signal) => {
-        if (!ready) throw new TimeoutError(finding, timing, context);
-        return abortable(completion(work(context, { signal })), signal);
-      });
+      const { useService } = await import('./serve.js');
+      return useService({ ...parsed, timing: toTiming(parsed), quiet: false }, evaluation, work);
     },
   );
   return await step();

@@ -5,6 +5,7 @@ import { sharedContext } from '../context.js';
 import { EVALUATE_OPTIONS, type EvaluateOptions } from '../evaluate.js';
 import type { Step } from '../step.js';
 import { inOrder, TaskGraph } from './graph.js';
+import { createReporter } from './report.js';
 import { isRunnable, type Task } from './task.js';
 
 export interface RunOptions extends EvaluateOptions {
@@ -89,10 +90,7 @@ export async function run(
   const names = targets ?? (graph.named.has('default') ? ['default'] : [...graph.named.keys()]);
   const order = inOrder(asList(names).map((name) => graph.find(name)));
 
-  const [{ execute, exitCodeOf }, { createReporter }] = await Promise.all([
-    import('./execute.js'),
-    import('./report.js'),
-  ]);
+  const { execute, exitCodeOf } = await import('./execute.js');
   const reporter = createReporter(context, settings);
   const { results, failure } = await execute(order, { ...settings, context }, reporter);
   reporter.finished(results);

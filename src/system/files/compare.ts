@@ -1,5 +1,6 @@
 import type { Pacer } from '../timing.js';
 import { readChunks } from './chunks.js';
+import { sameLargeFiles } from './compare-large.js';
 import { statIfExists } from './stat.js';
 
 /** Two buffers of this size stay in the processor's cache. */
@@ -47,14 +48,9 @@ async function sameChunks(left: Chunks, right: Chunks, pacer: Pacer): Promise<bo
 }
 
 /** Compares two files in constant memory; as text, line endings do not count. */
-export async function sameContents(
-  pathA: string,
-  pathB: string,
-  asText: boolean,
-  pacer: Pacer,
-): Promise<boolean> {
+export function sameContents(pathA: string, pathB: string, asText: boolean, pacer: Pacer): Promise<boolean> {
   const size = asText ? 0 : (statIfExists(pathA)?.size ?? 0);
-  if (size > LARGE) return (await import('./compare-large.js')).sameLargeFiles([pathA, pathB], size, pacer);
+  if (size > LARGE) return sameLargeFiles([pathA, pathB], size, pacer);
   const read = (path: string): Chunks =>
     asText ? withUnixLines(readChunks(path, CHUNK_SIZE)) : readChunks(path, CHUNK_SIZE);
   return sameChunks(read(pathA), read(pathB), pacer);
