@@ -7,6 +7,7 @@ import { sharedContext } from '../runner/context.js';
 import { resolvePath } from '../system/files/paths.js';
 import { readProperties } from '../system/properties/read.js';
 import { parseArguments, type Invocation } from './args.js';
+import { findConfig, loadConfig } from './config.js';
 import { guardCommand } from './guard-command.js';
 import { print } from './print.js';
 import { stderr } from './stderr.js';
@@ -30,7 +31,6 @@ function openContext({ options, properties }: Invocation): Context {
 
 /** The conditions with the config's own, if there is a config. */
 async function configuredVocabulary({ options }: Invocation): Promise<Vocabulary | undefined> {
-  const { findConfig, loadConfig } = await import('./config.js');
   const path = findConfig(options.config, process.cwd());
   return path === undefined ? undefined : vocabularyWith(Object.values(await loadConfig(path)));
 }

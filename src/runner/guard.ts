@@ -52,7 +52,7 @@ async function coverUnreachedRecords(
     await settle(plan(test), evaluation).catch(() => (mayBeOthers = true));
   }
   evaluation.signal?.throwIfAborted();
-  if (mayBeOthers) (await import('../conditions/changed/records.js')).forgetWork(work, evaluation.context);
+  if (mayBeOthers) (await import('../conditions/changed/check.js')).forgetWork(work, evaluation.context);
 }
 
 /** Does the work that `finding` has allowed, and keeps the `changed` records in step with it. */

@@ -17,6 +17,8 @@ import {
   type SuccessRecord,
 } from './records.js';
 
+export { forgetWork } from './records.js';
+
 /** Everything but files that the work depends on, as salted hashes. */
 function circumstances(
   salt: string,

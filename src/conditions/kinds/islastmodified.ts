@@ -1,5 +1,6 @@
 import { displayPath, resolvePath } from '../../system/files/paths.js';
 import { statIfExists } from '../../system/files/stat.js';
+import { parseDate } from '../../system/text/date.js';
 import { defineCondition } from '../define.js';
 import { missing } from '../options/check.js';
 import { compare } from './shared-options.js';
@@ -35,14 +36,10 @@ export const islastmodified = defineCondition({
   validate(has) {
     if (has('millis') === has('dateTime')) throw missing("needs either 'millis' or 'dateTime'", 'dateTime');
   },
-  async test({ file, millis, dateTime = '', pattern, mode }, scope) {
+  test({ file, millis, dateTime = '', pattern, mode }, scope) {
     const { baseDir } = scope.context;
     const path = resolvePath(baseDir, file);
-    const time =
-      millis ??
-      (dateTime === 'now'
-        ? Date.now()
-        : (await import('../../system/text/date.js')).parseDate(dateTime, pattern));
+    const time = millis ?? (dateTime === 'now' ? Date.now() : parseDate(dateTime, pattern));
     scope.watch(path);
     const stats = statIfExists(path);
     // The microsecond makes up for what setting a time loses to floating point.
