@@ -127,6 +127,8 @@ export async function bundleBin(): Promise<void> {
       minify: true,
       lineLimit: 400,
     });
+    if (/[^\0-\x7f]/.test(code))
+      throw new Error(`${path} is not ASCII; write escapes in regular expressions`);
     await writeFile(path, code);
   }
 }

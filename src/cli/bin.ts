@@ -7,41 +7,32 @@ import type { Script as VmScript } from 'node:vm';
 const { mkdirSync, readFileSync, renameSync, writeFileSync } = process.getBuiltinModule('node:fs');
 const { Script } = process.getBuiltinModule('node:vm');
 
-const CACHE_DIR = `${__dirname}/../../node_modules/.cache/run-if-code/${process.version}-${process.arch}`;
+// V8 compiles only the functions that a run calls, and loading more than those costs time. So command lines
+// are sorted into 16 kinds by their first word, and each kind has a cache of its own.
+const firstWord = process.argv[2] ?? '';
+const kind = (firstWord.length + (firstWord.charCodeAt(2) || 0)) % 16;
+const CACHE_DIR = `${__dirname}/../../node_modules/.cache/run-if-code/${process.version}-${process.arch}-${kind}`;
 const isCaching = !process.env.NODE_DISABLE_COMPILE_CACHE && !process.env.NODE_V8_COVERAGE;
 
-// V8 compiles only the functions that a run calls. So each kind of command line, sorted into 30 kinds by its
-// first word, adds its functions to the cache once.
-const firstWord = process.argv[2] ?? '';
-const KIND = 1 << ((firstWord.length + (firstWord.charCodeAt(2) || 0)) % 30);
-
-/** A cache file holds the kinds that it has seen (4 bytes), the source that it was made from, and the code. */
-function readCache(name: string, source: Buffer): { kinds: number; code?: Buffer } {
+/** A cache file starts with the source that it was made from, because V8 itself compares only the length. */
+function readCache(name: string, source: Buffer): Buffer | undefined {
   try {
     const file = readFileSync(`${CACHE_DIR}/${name}`);
-    const end = 4 + source.length;
-    // V8 itself compares only the length of the source.
-    return source.compare(file, 4, end) === 0
-      ? { kinds: file.readInt32LE(), code: file.subarray(end) }
-      : { kinds: 0 };
+    return source.compare(file, 0, source.length) === 0 ? file.subarray(source.length) : undefined;
   } catch {
-    return { kinds: 0 };
+    return undefined;
   }
 }
 
-const unsaved: { name: string; source: Buffer; script: VmScript; kinds: number }[] = [];
+const unsaved: { name: string; source: Buffer; script: VmScript }[] = [];
 
 function saveCaches(): void {
   try {
     mkdirSync(CACHE_DIR, { recursive: true });
-    for (const { name, source, script, kinds } of unsaved) {
-      const header = Buffer.alloc(4);
-      header.writeInt32LE(kinds | KIND);
-      writeFileSync(
-        `${CACHE_DIR}/${name}.${process.pid}`,
-        Buffer.concat([header, source, script.createCachedData()]),
-      );
-      renameSync(`${CACHE_DIR}/${name}.${process.pid}`, `${CACHE_DIR}/${name}`);
+    for (const { name, source, script } of unsaved) {
+      const temporary = `${CACHE_DIR}/${name}.${process.pid}${Math.random()}`;
+      writeFileSync(temporary, Buffer.concat([source, script.createCachedData()]));
+      renameSync(temporary, `${CACHE_DIR}/${name}`);
     }
   } catch {
     // A read-only install only starts a little slower.
@@ -55,12 +46,16 @@ function loadChunk(name: string): unknown {
   if (known) return known.exports;
   const filename = `${__dirname}/chunks/${name}`;
   const source = readFileSync(filename);
-  const { kinds, code } = isCaching ? readCache(name, source) : { kinds: KIND };
-  const script = new Script(`(function(module,require,lazyImport,__filename){${source.toString()}\n})`, {
-    filename,
-    cachedData: code,
-  });
-  if ((script.cachedDataRejected || !(kinds & KIND)) && unsaved.push({ name, source, script, kinds }) === 1)
+  const code = isCaching ? readCache(name, source) : undefined;
+  // The build writes chunks in ASCII.
+  const script = new Script(
+    `(function(module,require,lazyImport,__filename){${source.toString('latin1')}\n})`,
+    {
+      filename,
+      cachedData: code,
+    },
+  );
+  if (isCaching && (!code || script.cachedDataRejected) && unsaved.push({ name, source, script }) === 1)
     process.on('exit', saveCaches);
 
   const chunk = { exports: {} };

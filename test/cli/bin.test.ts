@@ -7,10 +7,18 @@ import { node } from '../helpers/processes.js';
 function copyOfBin(t) {
   const p = project(t);
   fs.cpSync(join(ROOT, 'dist/bin'), p.path('dist/bin'), { recursive: true });
-  const cacheDir = `node_modules/.cache/run-if-code/${process.version}-${process.arch}`;
+  const cacheDir = 'node_modules/.cache/run-if-code';
   const skip = async (env = {}) =>
     (await node(p, ['dist/bin/run-if.cjs', 'false', '--', 'x'], { env })).stderr;
-  return { p, skip, cached: () => fs.readdirSync(p.path(cacheDir)).map((name) => `${cacheDir}/${name}`) };
+  return {
+    p,
+    skip,
+    cached: () =>
+      fs
+        .readdirSync(p.path(cacheDir), { recursive: true })
+        .filter((name) => name.endsWith('.cjs'))
+        .map((name) => `${cacheDir}/${name}`),
+  };
 }
 
 const SKIPPED = 'run-if: skipped x: the condition is false\n';
