@@ -1,5 +1,11 @@
-import type { Condition, Evaluation, Finding, GuardedWork, Test } from '../conditions/condition.js';
-import { isCondition } from '../conditions/condition.js';
+import {
+  isCondition,
+  type Condition,
+  type Evaluation,
+  type Finding,
+  type GuardedWork,
+  type Test,
+} from '../conditions/condition.js';
 import { isset } from '../conditions/kinds/isset.js';
 import { invalid } from '../conditions/options/check.js';
 import { flatten, plan, requireTest, settle } from '../conditions/settle.js';

@@ -32,12 +32,7 @@ export function scriptCommand(script: string, env: Environment): string[] {
   // Under npx the variable can name npx itself, which would try to install a package called "run".
   if (basename(path) === 'npx-cli.js') path = join(dirname(path), 'npm-cli.js');
   const program = /\.[cm]?js$/.test(path) ? [process.execPath, path] : [path];
-  // These would otherwise take flags, or a first `--`, for themselves. The others pass a `--` on to the script.
-  const needsDashes = manager === 'npm' || manager === 'bun' || (manager === 'yarn' && major === '1');
-  return [
-    ...program,
-    'run',
-    ...(manager === 'yarn' && major === '1' ? ['--', script] : [script]),
-    ...(needsDashes && manager !== 'yarn' ? ['--'] : []),
-  ];
+  // npm and bun would take the script's flags for themselves, and Yarn 1 its first `--`. The others would pass ours on.
+  if (manager === 'yarn' && major === '1') return [...program, 'run', '--', script];
+  return [...program, 'run', script, ...(manager === 'npm' || manager === 'bun' ? ['--'] : [])];
 }
