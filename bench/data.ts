@@ -32,6 +32,8 @@ export function largeFiles(): string {
       .toString('hex')
       .replace(/(.{62})../g, '$1\r\n'),
   );
-  for (const name of ['a', 'b']) for (let i = 0; i < 64; i++) appendFileSync(join(root, name), block);
+  // Flushed, or the kernel would be writing them out on the second core during the measurement.
+  for (const name of ['a', 'b'])
+    for (let i = 0; i < 64; i++) appendFileSync(join(root, name), block, { flush: true });
   return root;
 }
