@@ -1,5 +1,6 @@
 import type { EventEmitter } from 'node:events';
-import { ConditionError, messageOf } from '../condition-error.js';
+import { messageOf } from '../condition-error.js';
+import { hideOwnStack } from '../runner/step.js';
 
 /**
  * When one of gulp 5's streams is piped into ours, it listens for our errors, and swallows those that
@@ -26,8 +27,7 @@ export function errorReporter(stream: EventEmitter): (error: unknown) => void {
     if (seen.has(key)) return;
     seen.add(key);
     if (!('plugin' in error)) Reflect.set(error, 'plugin', 'run-if');
-    if (error instanceof ConditionError && error.code !== 'TEST_FAILED')
-      Reflect.defineProperty(error, 'showStack', { value: false });
+    hideOwnStack(error);
     // From outside any promise, so that an error nobody listens for reaches gulp and is not a lost rejection.
     process.nextTick(() => stream.emit('error', error));
   };

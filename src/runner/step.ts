@@ -22,6 +22,18 @@ export interface Step<T = void> extends Pick<Promise<T>, 'then' | 'catch' | 'fin
 }
 
 /**
+ * Our errors say all there is to say, and this keeps gulp from printing their stack too.
+ * @internal
+ */
+export function hideOwnStack(error: unknown): void {
+  const isOurs =
+    error instanceof ConditionError
+      ? error.code !== 'TEST_FAILED'
+      : (error as Error | undefined)?.name === 'TimeoutError';
+  if (isOurs) Reflect.defineProperty(error as Error, 'showStack', { value: false, configurable: true });
+}
+
+/**
  * Reports a promise's end to a gulp-style callback.
  * @internal
  */
@@ -29,12 +41,7 @@ export function callBack(work: Promise<unknown>, done: (error?: Error | null) =>
   work.then(
     () => done(),
     (error: unknown) => {
-      // Our errors say all there is to say, and this keeps gulp from printing their stack too.
-      const isOurs =
-        error instanceof ConditionError
-          ? error.code !== 'TEST_FAILED'
-          : (error as Error | undefined)?.name === 'TimeoutError';
-      if (isOurs) Object.defineProperty(error, 'showStack', { value: false, configurable: true });
+      hideOwnStack(error);
       done((error || new Error('the task failed without giving a reason')) as Error);
     },
   );

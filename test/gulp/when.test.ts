@@ -3,9 +3,10 @@ import { PassThrough, Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import test from 'ava';
 import gulp from 'gulp';
-import { unless, when } from '../../src/gulp/index.js';
-import { context } from '../../src/index.js';
+import { filter, unless, when } from '../../src/gulp/index.js';
+import { checksum, context } from '../../src/index.js';
 import { refusal } from '../helpers/files.js';
+import { vinyl } from '../helpers/streams.js';
 
 gulp.on('error', () => {}); // As its command line does.
 
@@ -71,6 +72,12 @@ for (const [style, make] of Object.entries(STYLES)) {
     );
   });
 }
+
+test("an error from one of our streams reaches the guard's callback, marked to print without a stack", async (t) => {
+  const guarded = when(true, () => filter(checksum('absent')).end(vinyl('a.js')));
+  const error = await new Promise((resolve) => guarded(resolve));
+  t.like(error, { code: 'NOT_FOUND', showStack: false });
+});
 
 test('a property is read when the task is reached, and the name is kept', async (t) => {
   let runs = 0;
