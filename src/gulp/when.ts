@@ -40,16 +40,16 @@ function runTask(task: GulpTask, self: unknown): Promise<unknown> {
   });
 }
 
-/** Every `series(…)` has the same name and source, so lookalikes are numbered in the order in which they were guarded. */
-const lookalikes = new Map<string, { next: number; numbers: WeakMap<GulpTask, number> }>();
+/** Many tasks share a name (`series`, `<anonymous>`), so they are numbered in the order in which they were guarded. */
+const namesakes = new Map<string, { next: number; numbers: WeakMap<GulpTask, number> }>();
 
 function workId(task: GulpTask): string {
-  const look = `${nameOf(task)}\n${String(unwrap(task))}`;
-  const group = lookalikes.get(look) ?? { next: 0, numbers: new WeakMap() };
+  const name = nameOf(task);
+  const group = namesakes.get(name) ?? { next: 0, numbers: new WeakMap() };
   const number = group.numbers.get(task) ?? group.next++;
   group.numbers.set(task, number);
-  lookalikes.set(look, group);
-  return `gulp task ${nameOf(task)} ${number}`;
+  namesakes.set(name, group);
+  return `gulp task ${name} ${number}`;
 }
 
 function guard(kind: typeof when, test: Test, task: GulpTask, elseTask: GulpTask | undefined): GuardedTask {

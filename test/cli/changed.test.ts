@@ -225,3 +225,13 @@ test("gulp's when keeps apart tasks that look alike, and records no failure from
   t.deepEqual(await ran(), ['uno', 'two']);
   t.deepEqual([await ran('survive'), await ran('survive')], [['red'], ['red']]);
 });
+
+test("gulp's when keeps a record for each of two tasks that share a name and nothing else", async (t) => {
+  const p = project(t, {
+    ...FILES,
+    'gulpfile.js': `const { series } = require('gulp'); const { changed } = require('run-if'); const { when } = require('run-if/gulp');
+      exports.default = series(when(changed('src'), async () => console.log('ran one')), when(changed('src'), async () => console.log('ran two')));`,
+  }).install('gulp');
+  const ran = async () => (await gulp(p, [])).stdout.match(/(?<=^ran ).*/gm) ?? [];
+  t.deepEqual([await ran(), await ran()], [['one', 'two'], []]);
+});
