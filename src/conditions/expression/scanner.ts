@@ -1,7 +1,7 @@
 import { ConditionError, type ErrorCode } from '../../condition-error.js';
+import { unescapeOne } from '../../system/text/escapes.js';
 import { printable } from '../../system/text/quote.js';
 
-const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
 const EXCERPT = 60;
 
 export const QUOTING_ADVICE = `If it had quotes, a shell has removed them: put the whole expression in "double quotes" and its strings in 'single' ones.`;
@@ -40,9 +40,9 @@ export class Scanner {
         `this string is not closed. cmd.exe splits at spaces inside 'single quotes', so put "double quotes" around the whole expression`,
       );
     }
-    const unescape = (_: string, code: string): string =>
-      code.length > 1 ? String.fromCharCode(parseInt(code.slice(1), 16)) : (ESCAPES[code] ?? code);
-    return token?.slice(1, -1).replace(/\\(u[\da-fA-F]{4}|[nrt'"\\])/g, unescape);
+    return token
+      ?.slice(1, -1)
+      .replace(/\\(u[\da-fA-F]{4}|[nrt'"\\])/g, (_, code: string) => unescapeOne(code));
   }
 
   /** An error with the expression below it, and a caret below the fault. */

@@ -26,7 +26,7 @@ export function addressOptions(host: string): {
 }
 
 /** Polling a closed local port can pick that same port as the source, and TCP then connects it to itself. */
-export const isSelfConnected = (socket: Socket): boolean =>
+const isSelfConnected = (socket: Socket): boolean =>
   socket.localPort !== undefined &&
   socket.localPort === socket.remotePort &&
   socket.localAddress === socket.remoteAddress;
@@ -53,27 +53,28 @@ export async function withTimeout<T>(
 
 export type Address = { host: string; port: number } | { path: string };
 
+/** Resolves to a connected socket, which is closed when `signal` aborts. */
+export function openSocket(address: Address, signal: AbortSignal): Promise<Socket> {
+  return new Promise((resolve, reject) => {
+    const socket = connect(
+      'path' in address
+        ? address
+        : { host: withoutBrackets(address.host), port: address.port, ...addressOptions(address.host) },
+    );
+    onAbort(signal, () => socket.destroy());
+    socket
+      .on('error', reject)
+      .on('connect', () =>
+        isSelfConnected(socket) ? reject(new Unreachable('connection refused')) : resolve(socket),
+      );
+  });
+}
+
 /** Connects and hangs up. Resolves to the address that accepted, and rejects if none does. */
 export function probe(address: Address, timeout: number, signal: AbortSignal | undefined): Promise<string> {
-  return withTimeout(
-    timeout,
-    signal,
-    (done) =>
-      new Promise((resolve, reject) => {
-        const socket = connect(
-          'path' in address
-            ? address
-            : { host: withoutBrackets(address.host), port: address.port, ...addressOptions(address.host) },
-        );
-        onAbort(done, () => socket.destroy());
-        socket.on('error', reject).on('connect', () => {
-          if (isSelfConnected(socket)) reject(new Unreachable('connection refused'));
-          else if ('path' in address) resolve(address.path);
-          else
-            resolve(
-              `${socket.remoteFamily === 'IPv6' ? `[${socket.remoteAddress}]` : socket.remoteAddress}:${address.port}`,
-            );
-        });
-      }),
-  );
+  return withTimeout(timeout, signal, async (done) => {
+    const { remoteAddress, remoteFamily } = await openSocket(address, done);
+    if ('path' in address) return address.path;
+    return `${remoteFamily === 'IPv6' ? `[${remoteAddress}]` : remoteAddress}:${address.port}`;
+  });
 }

@@ -1,10 +1,6 @@
 import { request as plainRequest, type IncomingMessage } from 'node:http';
-import { connect } from 'node:net';
 import type { Readable } from 'node:stream';
-import { onAbort } from '../timing.js';
-import { addressOptions, isSelfConnected } from './connect.js';
-import { Unreachable } from './failure.js';
-import { withoutBrackets } from './loopback.js';
+import { openSocket } from './connect.js';
 
 export interface Request {
   url: URL;
@@ -25,26 +21,22 @@ export interface Response {
   body: Readable;
 }
 
-function sendPlain({ url, method, headers, socketPath, signal }: Request): Promise<Response> {
+async function sendPlain({ url, method, headers, socketPath, signal }: Request): Promise<Response> {
+  // The request is built only once there is a connection, which keeps polling a closed port cheap.
+  const socket = await openSocket(
+    socketPath ? { path: socketPath } : { host: url.hostname, port: Number(url.port || 80) },
+    signal,
+  );
   return new Promise((resolve, reject) => {
-    const host = withoutBrackets(url.hostname);
-    const socket = connect(
-      socketPath ? { path: socketPath } : { host, port: Number(url.port || 80), ...addressOptions(host) },
-    );
-    onAbort(signal, () => socket.destroy());
-    // The request is built only once there is a connection, which keeps polling a closed port cheap.
-    socket.on('error', reject).on('connect', () => {
-      if (isSelfConnected(socket)) return reject(new Unreachable('connection refused'));
-      const options = {
-        method,
-        path: url.pathname + url.search,
-        headers: { host: url.host, ...headers },
-        createConnection: () => socket,
-      };
-      const answer = (body: IncomingMessage): void =>
-        resolve({ status: body.statusCode ?? 0, headers: body.headers, body });
-      plainRequest(options, answer).on('upgrade', answer).on('error', reject).end();
-    });
+    const options = {
+      method,
+      path: url.pathname + url.search,
+      headers: { host: url.host, ...headers },
+      createConnection: () => socket,
+    };
+    const answer = (body: IncomingMessage): void =>
+      resolve({ status: body.statusCode ?? 0, headers: body.headers, body });
+    plainRequest(options, answer).on('upgrade', answer).on('error', reject).end();
   });
 }
 

@@ -1,5 +1,6 @@
 import { ConditionError } from '../../condition-error.js';
-import { escapeOne, isContinued, syntaxError, unescapeOne, type Entry, type LineFormat } from './entry.js';
+import { escapeOne, unescapeOne } from '../text/escapes.js';
+import { isContinued, syntaxError, type Entry, type LineFormat } from './entry.js';
 
 const NAME = /^[\w\xc0-\u1fff\u3040-\ud7ff.-]+$/;
 const ASSIGNMENT = /^\s*(?:export\s+)?([\w\xc0-\u1fff\u3040-\ud7ff.-]+)\s*=/;

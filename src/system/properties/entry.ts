@@ -19,17 +19,6 @@ export interface LineFormat {
 export const syntaxError = (file: string, lineIndex: number, problem: string): ConditionError =>
   new ConditionError('SYNTAX', `${file}:${lineIndex + 1}: ${problem}`);
 
-const LETTERS: Record<string, string> = { n: '\n', r: '\r', t: '\t', f: '\f' };
-
-/** What follows a backslash, as the character that it stands for. */
-export const unescapeOne = (code: string): string =>
-  code.length === 5 ? String.fromCharCode(parseInt(code.slice(1), 16)) : (LETTERS[code] ?? code);
-
-export function escapeOne(char: string): string {
-  const letter = Object.keys(LETTERS).find((key) => LETTERS[key] === char);
-  return `\\${letter ?? (/[ -~]/.test(char) ? char : `u${char.charCodeAt(0).toString(16).padStart(4, '0')}`)}`;
-}
-
 /** Whether a line ends in a backslash that is not itself escaped. */
 export function isContinued(line: string): boolean {
   let slashes = 0;

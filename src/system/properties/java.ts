@@ -1,4 +1,5 @@
-import { escapeOne, isContinued, syntaxError, unescapeOne, type Entry, type LineFormat } from './entry.js';
+import { escapeOne, unescapeOne } from '../text/escapes.js';
+import { isContinued, syntaxError, type Entry, type LineFormat } from './entry.js';
 
 const trimStart = (line = ''): string => line.replace(/^[ \t\f]+/, '');
 
