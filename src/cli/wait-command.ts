@@ -12,9 +12,10 @@ import { usage } from './usage.js';
 function readTiming(options: OptionValues): Timing {
   const [maxWait, checkEvery, holdFor] = (['timeout', 'interval', 'hold'] as const).map((name) => {
     const text = options[name];
-    if (text !== undefined && Number.isNaN(parseDuration(text)))
+    const ms = text === undefined ? undefined : parseDuration(text);
+    if (Number.isNaN(ms))
       throw usage(`--${name} takes milliseconds or a duration such as 30s or 2m, not '${text}'`);
-    return text === undefined ? undefined : parseDuration(text);
+    return ms;
   });
   return toTiming({ maxWait, checkEvery, holdFor });
 }

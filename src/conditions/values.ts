@@ -10,8 +10,8 @@ export function isRecord(value: unknown): value is Options {
 export const asList = <T>(value: T | readonly T[]): readonly T[] =>
   Array.isArray(value) ? (value as T[]) : [value as T];
 
-export function mapValues(record: Options, change: (value: unknown, key: string) => unknown): Options {
-  return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, change(value, key)]));
+export function mapValues(record: Options, change: (value: unknown) => unknown): Options {
+  return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, change(value)]));
 }
 
 /** Ant's rule for truth. */

@@ -38,11 +38,12 @@ function field(value: unknown, path: string): string | undefined {
   return undefined;
 }
 
-function builtIn(name: string, { baseDir, env, platform }: Context): string | undefined {
+function builtIn(name: string, context: Context): string | undefined {
+  const { env, platform } = context;
   if (name.startsWith('env.')) return readVariable(env, name.slice(4), platform.name === 'win32');
-  if (name.startsWith('pkg.')) return field(nearestManifest(baseDir), name.slice(4));
+  if (name.startsWith('pkg.')) return field(nearestManifest(context.baseDir), name.slice(4));
   if (name.startsWith('os.')) return field(platform, name.slice(3));
-  return name === 'basedir' ? baseDir : undefined;
+  return name === 'basedir' ? context.baseDir : undefined;
 }
 
 function toValue(name: string, value: unknown): string {

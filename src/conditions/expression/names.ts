@@ -11,10 +11,6 @@ import { QUOTING_ADVICE } from './scanner.js';
 /** A bare name in an expression, which reads the property of that name. */
 export class Name {
   constructor(readonly name: string) {}
-
-  toString(): string {
-    return this.name;
-  }
 }
 
 export const isBuiltInName = (name: string): boolean => /^(env|pkg|os)\./.test(name);

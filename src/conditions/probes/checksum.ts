@@ -27,7 +27,7 @@ interface Source {
   /** The default algorithm. Without one, each digest shows its own. */
   algorithm?: string;
   /** The files to check when none were named. */
-  subjects?: Subject[];
+  subjects?(): Subject[];
 }
 
 function fromOption(expected: string): Source {
@@ -87,11 +87,12 @@ function fromList(list: string, options: ChecksumOptions, { context: { baseDir }
     ]),
   );
   return {
-    subjects: [...byPath.keys()].map((path) => ({
-      path,
-      relative: displayPath(dirname(list), path),
-      size: statIfExists(path)?.size ?? -1,
-    })),
+    subjects: () =>
+      [...byPath.keys()].map((path) => ({
+        path,
+        relative: displayPath(dirname(list), path),
+        size: statIfExists(path)?.size ?? -1,
+      })),
     expect({ path, relative, size }) {
       if (size === -1) return `${displayPath(baseDir, path)}, listed in ${source}, does not exist`;
       const digests = byPath.get(path) ?? byName.get(relative);
@@ -117,7 +118,7 @@ export async function verify(options: ChecksumOptions, scope: Scope): Promise<Ou
       : list !== undefined
         ? fromList(list, options, scope)
         : fromChecksumFiles(options, scope);
-  const subjects = file === undefined && !fileset ? (source.subjects ?? []) : named;
+  const subjects = file === undefined && !fileset ? (source.subjects?.() ?? []) : named;
   const hash = createHasher(options, scope.evaluation);
   await setTotal(subjects, options, hash, scope.evaluation);
 

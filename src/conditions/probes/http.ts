@@ -59,14 +59,14 @@ export async function tryRequesting(options: HttpOptions, scope: Scope): Promise
   };
   // Where the check has got to, since "connection refused" alone would blame the wrong machine.
   let stage = '';
+  let viaProxy = '';
   const policy = {
     // `status: 302` asks about the redirect itself.
     follows: (status: number) => options.followRedirects && !(accepts(status) && !accepts(200)),
     proxyFor(target: URL) {
       const proxy = proxyFor(target, options.proxy, context.env);
-      stage =
-        (target.origin === url.origin ? '' : `, after a redirect to ${target.origin}`) +
-        (proxy ? `, through the proxy ${proxy.host}` : '');
+      viaProxy = proxy ? `, through the proxy ${proxy.host}` : '';
+      stage = (target.origin === url.origin ? '' : `, after a redirect to ${target.origin}`) + viaProxy;
       return proxy;
     },
   };
@@ -77,7 +77,7 @@ export async function tryRequesting(options: HttpOptions, scope: Scope): Promise
     if (!accepts(response.status))
       return {
         result: false,
-        observed: answered + adviceFor(response.status, method) + stage.replace(/^, after[^,]*/, ''),
+        observed: answered + adviceFor(response.status, method) + viaProxy,
       };
     if (!readsBody) return { result: true, observed: answered };
     stage = `, while searching the body (${answered})`;

@@ -4,14 +4,13 @@ import type { Finding } from '../../conditions/condition.js';
 import type { Context } from '../../conditions/context.js';
 import { createMask } from '../../conditions/secrets.js';
 import { identityOf } from '../../conditions/text-form.js';
-import { toVerdict } from '../../conditions/verdict.js';
+import { reasonOf, toVerdict } from '../../conditions/verdict.js';
 import { checkCommand } from '../../system/process/command.js';
 import { deferSignals } from '../../system/process/signals.js';
 import { createPacer, now } from '../../system/timing.js';
 import { assess } from '../evaluate.js';
 import { guardedWork, perform } from '../guard.js';
 import { commandRecipe } from '../recipe.js';
-import { reasonFor } from '../wording.js';
 import { runAction } from './actions.js';
 import type { TaskNode } from './graph.js';
 import type { TaskResult } from './run.js';
@@ -65,11 +64,9 @@ async function runTask(
     work: guardedWork({ id: `task ${node.name}`, recipe, force, dryRun }),
   };
   const finding = await assess(test, evaluation);
-  const why =
-    node.task.test === undefined
-      ? {}
-      : { reason: reasonFor(finding, context), verdict: toVerdict(finding, context) };
-  if (why.verdict) listener.decided(node, finding);
+  const verdict = node.task.test === undefined ? undefined : toVerdict(finding, context);
+  const why = verdict && { reason: reasonOf(verdict), verdict };
+  if (verdict) listener.decided(node, finding);
   if (!finding.result) return { status: 'skipped', ...why };
 
   async function runAll(chosen: readonly Action[]): Promise<void> {
