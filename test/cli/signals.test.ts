@@ -1,9 +1,11 @@
 import fs from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import test from 'ava';
 import { onWindows, project } from '../helpers/files.js';
-import { BIN, isAlive, startOnTerminal, startRunIf } from '../helpers/processes.js';
+import { BIN, isAlive, runIf, startOnTerminal, startRunIf, until } from '../helpers/processes.js';
 
 const posix = onWindows ? test.skip : test.serial;
+const linux = process.platform === 'linux' ? test.serial : test.skip;
 
 /** Logs each signal, takes 400 ms to clean up, and exits with the status that it was given. */
 const CHILD = `const fs = require('fs');
@@ -49,6 +51,68 @@ for (const [form, command] of Object.entries(FORMS)) {
     }
   }
 }
+
+/** The processes that run-if has started in the group that it leads. */
+function groupOf(leader) {
+  const isMember = (pid) => {
+    try {
+      return fs.readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ').at(-1).split(' ')[2] === String(leader);
+    } catch {
+      return false;
+    }
+  };
+  return fs
+    .readdirSync('/proc')
+    .map(Number)
+    .filter((pid) => pid && pid !== leader && isMember(pid));
+}
+
+const isWitness = (pid) => fs.readFileSync(`/proc/${pid}/cmdline`, 'utf8').includes('read _');
+
+/** Signals a group as a busy machine can deliver it: run-if hears of its command's exit first. */
+async function signalLeaderLast(child, signal) {
+  const exited = new Promise((resolve) => child.on('exit', resolve));
+  const members = groupOf(child.pid);
+  const witness = members.find(isWitness);
+  const command = members.find((pid) => pid !== witness);
+  for (const pid of new Set([witness, ...members])) process.kill(pid, signal);
+  await until(() => !fs.existsSync(`/proc/${command}`));
+  await sleep(50);
+  child.kill(signal);
+  return exited;
+}
+
+linux('a line is waited for when its shell dies before we get the signal', async (t) => {
+  const p = project(t, { 'child.js': CHILD });
+  const { child, sees } = startRunIf(p, ['true', ...FORMS.line('143')], { detached: true });
+  await sees('ready');
+  t.deepEqual([await signalLeaderLast(child, 'SIGTERM'), p.read('log')], [143, 'SIGTERM cleaned']);
+});
+
+linux('a command that exits 0 before we get its Ctrl-C is no success, and is not recorded', async (t) => {
+  const p = project(t, {
+    'src/a': '',
+    'child.js': `process.on('SIGINT', () => process.exit(0)); console.log('ready'); process.stdin.resume();`,
+  });
+  const args = ['--changed', 'src', '--', 'node', 'child.js'];
+  const { child, sees } = startRunIf(p, args, { detached: true, input: null });
+  await sees('ready');
+  t.is(await signalLeaderLast(child, 'SIGINT'), 130);
+  t.is((await runIf(p, args)).stdout, 'ready\n');
+});
+
+linux('a signal to our group arrives once when the witness is slow to die of it', async (t) => {
+  const p = project(t, { 'child.js': CHILD });
+  const { child, sees, done } = startRunIf(p, ['true', ...FORMS.argv('143')], { detached: true });
+  await sees('ready');
+  const witness = groupOf(child.pid).find(isWitness);
+  process.kill(witness, 'SIGSTOP');
+  await until(() => fs.readFileSync(`/proc/${witness}/stat`, 'utf8').includes(') T '));
+  process.kill(-child.pid, 'SIGTERM');
+  await sleep(250);
+  if (isAlive(witness)) process.kill(witness, 'SIGCONT');
+  t.deepEqual([(await done).status, p.read('log')], [143, 'SIGTERM cleaned']);
+});
 
 posix('Ctrl-C under npm run, which repeats the signal, still arrives once', async (t) => {
   const p = project(t, {

@@ -23,7 +23,7 @@ export async function runInForeground(
 ): Promise<Ending> {
   let last: { name: NodeJS.Signals; at: number } | undefined;
   let tree: ProcessTree | undefined;
-  const stopRelay = relaySignals(
+  const relay = relaySignals(
     (name) => (last = { name, at: now() }),
     // A program passes signals on to its own children as it sees fit. A shell does not.
     (name) => ('argv' in command ? tree?.child.kill(name) : tree?.signal(name)),
@@ -40,8 +40,7 @@ export async function runInForeground(
       );
     });
     const status = await started.status;
-    // The signal that our command died of may reach us a moment after the news of its death.
-    if (status > 128) await new Promise((resolve) => setImmediate(resolve));
+    await relay.caughtUp();
     // On SIGINT a shell waits for its program. On the others it dies at once, while that may still be cleaning up.
     if (last && last.name !== 'SIGINT' && 'line' in command) await started.ended(DEFAULT_GRACE_MS);
     if (signal?.aborted) await started.end();
@@ -52,6 +51,6 @@ export async function runInForeground(
   } finally {
     stopListening();
     cancelEnding();
-    stopRelay();
+    relay.stop();
   }
 }

@@ -1,59 +1,72 @@
-import { spawn, type ChildProcess } from 'node:child_process';
-import { after, now } from '../timing.js';
-import { onEndingSignal } from './signals.js';
+import { after, now, sleep } from '../timing.js';
+import { onEndingSignal, statusOfSignal } from './signals.js';
+import { postWitness } from './witness.js';
 
-/** How long the witness gets to die of a signal that we have just received. */
+/** Some supervisors signal the processes of a group one by one. This is their time to get to the witness. */
 const WITNESS_DELAY_MS = 80;
 /** npm passes on a signal that the terminal has already sent us, so a repeat this soon is the same signal. */
 const ECHO_MS = 250;
+/** How long we expect our own copy of a signal that the witness died of. */
+const LATE_MS = 1000;
+
+export interface Relay {
+  /**
+   * Resolves once the signals sent to our group so far have been handled here. Any of Node's threads may
+   * take a signal, so on a busy machine we can hear that it ended a command before we hear of it.
+   */
+  caughtUp(): Promise<void>;
+  stop(): void;
+}
 
 /**
- * Calls `forward` for each signal that was sent to this process alone.
+ * Calls `onSignal` for each signal, and `forward` for each that was sent to this process alone.
  *
  * A command shares our process group, so that it keeps the terminal. Ctrl-C and CI runners signal that
  * whole group, and passing such a signal on would deliver it twice; `kill PID` signals only us, and must be
- * passed on. Node does not say who sent a signal, so an idle shell in the group acts as witness:
- * if it dies too, the signal went to everyone. On Windows, Ctrl-C always goes to the whole console.
+ * passed on. Node does not say who sent a signal, so a witness tells the two apart.
+ * On Windows, Ctrl-C always goes to the whole console.
  */
 export function relaySignals(
   onSignal: (signal: NodeJS.Signals) => void,
   forward: (signal: NodeJS.Signals) => void,
-): () => void {
-  if (process.platform === 'win32') return onEndingSignal(onSignal);
+): Relay {
+  if (process.platform === 'win32') {
+    return {
+      caughtUp: () => new Promise((resolve) => setImmediate(resolve)),
+      stop: onEndingSignal(onSignal),
+    };
+  }
 
-  let witness: ChildProcess;
-  let witnessDiedAt = -Infinity;
-  const postWitness = (): void => {
-    witness = spawn('/bin/sh', ['-c', 'trap exit QUIT; read _'], {
-      stdio: ['pipe', 'ignore', 'ignore'],
-      env: {},
-    });
-    witness
-      .on('error', () => {})
-      .on('exit', () => {
-        const isRepeat = now() - witnessDiedAt < 10; // A shell that cannot stay alive is not started forever.
-        witnessDiedAt = now();
-        if (!isRepeat) postWitness();
-      });
-  };
-  postWitness();
-
-  const lastSeen = new Map<string, number>();
+  const witness = postWitness();
+  const received = new Map<number, number>();
   const timers: (() => void)[] = [];
+  let stopped = false;
+
   const release = onEndingSignal((signal) => {
+    const status = statusOfSignal(signal);
     const receivedAt = now();
-    if (receivedAt - (lastSeen.get(signal) ?? -Infinity) < ECHO_MS) return;
-    lastSeen.set(signal, receivedAt);
+    if (receivedAt - (received.get(status) ?? -Infinity) < ECHO_MS) return;
+    received.set(status, receivedAt);
     onSignal(signal);
-    // setImmediate lets an exit that is already waiting be seen first, however busy the machine is.
-    const decide = (): void =>
-      void setImmediate(() => witnessDiedAt < receivedAt - WITNESS_DELAY_MS && forward(signal));
-    timers.push(after(WITNESS_DELAY_MS, decide));
+    const decide = async (): Promise<void> => {
+      const diedAt = (await witness.deaths()).get(status) ?? -Infinity;
+      if (!stopped && diedAt < receivedAt - ECHO_MS) forward(signal);
+    };
+    timers.push(after(WITNESS_DELAY_MS, () => void decide()));
   });
 
-  return () => {
-    release();
-    for (const cancel of timers) cancel();
-    witness.removeAllListeners('exit').kill('SIGKILL');
+  return {
+    async caughtUp() {
+      for (const [status, diedAt] of await witness.deaths()) {
+        const isMissing = (): boolean => (received.get(status) ?? -Infinity) < diedAt - LATE_MS;
+        while (isMissing() && now() < diedAt + LATE_MS) await sleep(2);
+      }
+    },
+    stop() {
+      stopped = true;
+      release();
+      for (const cancel of timers) cancel();
+      witness.dismiss();
+    },
   };
 }
