@@ -128,6 +128,17 @@ test('skips after touch, a checkout and back, and moving the project', async (t)
   t.false((await build(moved)).ran);
 });
 
+test('a moved project skips when its globs are absolute, or hold its old path as src/app holds /app', async (t) => {
+  const [p, moved] = [project(t, FILES), project(t)];
+  const guard = ({ dir }) => [
+    ...[`${dir}/src`, `!${dir}/src/*.md`, `!src${p.dir}/*`].flatMap((glob) => ['--changed', glob]),
+    ...COMMAND,
+  ];
+  t.true((await build(p, guard(p))).ran);
+  fs.cpSync(p.dir, moved.dir, { recursive: true });
+  t.false((await build(moved, guard(moved))).ran);
+});
+
 test('records stored by format version 1 are still understood', async (t) => {
   const p = project(t);
   fs.cpSync(join(ROOT, 'test/fixtures/records-v1'), p.dir, { recursive: true });

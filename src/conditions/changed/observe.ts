@@ -23,7 +23,12 @@ export interface Observation {
 
 /** Text for a list of filesets that is the same wherever the project lies. It is a part of the stored format. */
 export function describeFilesets(filesets: readonly Fileset[], baseDir: string): string {
-  const portable = (pattern: string): string => withSlashes(pattern).replace(withSlashes(baseDir), '.');
+  const base = withSlashes(baseDir);
+  const portable = (pattern: string): string => {
+    if (isNegation(pattern)) return `!${portable(pattern.slice(1))}`;
+    const glob = withSlashes(pattern);
+    return `${glob}/`.startsWith(`${base}/`) ? `.${glob.slice(base.length)}` : glob;
+  };
   return JSON.stringify(
     filesets.map(
       ({ dir, style, includes, excludes, defaultExcludes, caseSensitive, followSymlinks, select }) => [
