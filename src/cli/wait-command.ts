@@ -3,7 +3,6 @@ import { serve } from '../runner/serve.js';
 import { describeTimeout, waitAloud } from '../runner/wait-report.js';
 import type { Timing, WaitResult } from '../runner/wait.js';
 import { toTiming } from '../runner/waitfor.js';
-import { checkCommand } from '../system/process/command.js';
 import { deferSignals, onEndingSignal } from '../system/process/signals.js';
 import { parseDuration } from '../system/text/units.js';
 import type { OptionValues } from './options.js';
@@ -40,10 +39,7 @@ export async function waitThen(
   // With a handler of our own, a signal ends in an exit status and is not raised again.
   const release = onEndingSignal(() => {});
   try {
-    if (start) {
-      for (const line of start) checkCommand({ line }, evaluation.context.baseDir);
-      return await serve({ start, ready: test, reuse, timing, quiet }, evaluation, finish);
-    }
+    if (start) return await serve({ start, ready: test, reuse, timing, quiet }, evaluation, finish);
     const result = await deferSignals(undefined, (signal) =>
       waitAloud(test, timing, { ...evaluation, signal }, quiet ? 'quiet' : 'live'),
     );

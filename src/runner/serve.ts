@@ -3,7 +3,7 @@ import type { Evaluation, Finding, Test } from '../conditions/condition.js';
 import type { Context } from '../conditions/context.js';
 import { commandEnvironment } from '../conditions/inherit.js';
 import { createMask } from '../conditions/secrets.js';
-import { CommandError, scriptHint } from '../system/process/command.js';
+import { checkCommand, CommandError, scriptHint } from '../system/process/command.js';
 import { deferSignals } from '../system/process/signals.js';
 import { startProcess, type ProcessTree } from '../system/process/tree.js';
 import { abortable } from '../system/timing.js';
@@ -99,6 +99,7 @@ export function serve<T>(
   use: (result: WaitResult, signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
   return deferSignals(evaluation.signal, async (signal) => {
+    for (const line of service.start) checkCommand({ line }, evaluation.context.baseDir);
     const finding = await findRunning(service, { ...evaluation, signal });
     return finding
       ? use({ ready: true, finding }, signal)

@@ -148,6 +148,12 @@ posix('withService returns the work’s result or error, and kills a server that
   await assertGone();
 });
 
+posix('withService reports a misspelt script even when it could reuse a server', async (t) => {
+  const p = project(t, { 'package.json': { scripts: { serve: 'true' } } });
+  const service = { start: 'npm:srve', ready: true, reuse: true, context: p.context };
+  await t.throwsAsync(async () => withService(service, () => t.fail()), { message: /srve.*serve/ });
+});
+
 posix('a script that uses withService still ends by the signal, after the server', async (t) => {
   const { p, port, assertGone } = await setUp(t);
   p.install().write(
