@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import test from 'ava';
 import { onWindows, project } from '../helpers/files.js';
-import { BIN, isAlive, runIf, startOnTerminal, startRunIf, until } from '../helpers/processes.js';
+import { BIN, exitOf, isAlive, runIf, startOnTerminal, startRunIf, until } from '../helpers/processes.js';
 
 const posix = onWindows ? test.skip : test.serial;
 const linux = process.platform === 'linux' ? test.serial : test.skip;
@@ -42,7 +42,7 @@ for (const [form, command] of Object.entries(FORMS)) {
         const { child, sees } = startRunIf(p, ['true', ...command(String(status))], { detached: true });
         await sees('ready');
         process.kill(target === 'our group' ? -child.pid : child.pid, signal);
-        const code = await new Promise((resolve) => child.on('exit', resolve));
+        const code = await exitOf({ child });
         t.deepEqual(
           [code, p.read('log'), isAlive(Number(p.read('pid')))],
           [status, `${signal} cleaned`, false],
@@ -71,7 +71,7 @@ const isWitness = (pid) => fs.readFileSync(`/proc/${pid}/cmdline`, 'utf8').inclu
 
 /** Signals a group as a busy machine can deliver it: run-if hears of its command's exit first. */
 async function signalLeaderLast(child, signal) {
-  const exited = new Promise((resolve) => child.on('exit', resolve));
+  const exited = exitOf({ child });
   const members = groupOf(child.pid);
   const witness = members.find(isWitness);
   const command = members.find((pid) => pid !== witness);

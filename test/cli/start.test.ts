@@ -1,7 +1,7 @@
 import test from 'ava';
 import { evaluate, socket, withService } from '../../src/index.js';
 import { onWindows, project } from '../helpers/files.js';
-import { isAlive, runIf, start, startRunIf, until } from '../helpers/processes.js';
+import { exitOf, isAlive, runIf, start, startRunIf, until } from '../helpers/processes.js';
 import { freePort, serve } from '../helpers/servers.js';
 
 const posix = onWindows ? test.skip : test.serial;
@@ -39,8 +39,6 @@ async function setUp(t) {
     options: { env: { PATH: p.path('bin') } },
   };
 }
-
-const exitOf = ({ child }) => new Promise((resolve) => child.on('exit', resolve));
 
 for (const status of [0, 4]) {
   posix(

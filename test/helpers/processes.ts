@@ -42,6 +42,9 @@ export function start(file, args, { env = {}, input = undefined, ...options } = 
   return { child, done, sees };
 }
 
+/** Resolves to the exit code as soon as the process is gone, even if its children still hold its output. */
+export const exitOf = ({ child }) => new Promise((resolve) => child.on('exit', resolve));
+
 export const exec = (...args) => start(...args).done;
 export const node = (p, args, options = {}) => exec(process.execPath, args, { cwd: p.dir, ...options });
 export const startRunIf = (p, args, options = {}) =>

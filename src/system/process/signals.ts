@@ -9,6 +9,10 @@ const ENDING_SIGNALS: NodeJS.Signals[] = [
 
 export const statusOfSignal = (signal: NodeJS.Signals): number => 128 + constants.signals[signal];
 
+/** A child's status as a shell reports it, from the arguments of its `exit` event. */
+export const statusOfExit = (code: number | null, signal: NodeJS.Signals | null): number =>
+  signal ? statusOfSignal(signal) : (code ?? 1);
+
 /** The reason with which work is aborted when this process gets a signal. */
 export class Interrupted extends Error {
   override readonly name = 'Interrupted';

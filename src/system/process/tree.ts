@@ -6,7 +6,7 @@ import { now, sleep } from '../timing.js';
 import { CommandError, describeCommand, planLaunch, type Command } from './command.js';
 import { trackDescendants } from './descendants.js';
 import { withLocalBins, type Environment } from './environment.js';
-import { statusOfSignal } from './signals.js';
+import { statusOfExit } from './signals.js';
 
 export const DEFAULT_GRACE_MS = 5000;
 
@@ -73,7 +73,7 @@ export function startProcess(
   const watchdog = detached && pid ? startWatchdog(pid) : undefined;
 
   const status = new Promise<number>((resolve, reject) => {
-    child.on('exit', (code, signal) => resolve(signal ? statusOfSignal(signal) : (code ?? 1)));
+    child.on('exit', (code, signal) => resolve(statusOfExit(code, signal)));
     child.on('error', (error) => {
       // The file itself has been found, so what is missing is its interpreter.
       const isMissing = codeOf(error) === 'ENOENT';

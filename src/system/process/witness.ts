@@ -1,6 +1,6 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { after, now } from '../timing.js';
-import { statusOfSignal } from './signals.js';
+import { statusOfExit } from './signals.js';
 
 /** Answers each line with one byte. QUIT is trapped so that it leaves no core dump. */
 const SCRIPT = `trap 'exit 131' QUIT; while read _; do echo; done`;
@@ -28,7 +28,7 @@ export function postWitness(): Witness {
       .on('error', retire)
       .on('exit', (code, signal) => {
         retire();
-        const status = signal ? statusOfSignal(signal) : (code ?? 1);
+        const status = statusOfExit(code, signal);
         if (status <= 128) return; // A shell that cannot stay alive is not started forever.
         deaths.set(status, now());
         start();
