@@ -1,17 +1,8 @@
 import { ConditionError } from '../condition-error.js';
 import type { Evaluation } from '../conditions/condition.js';
 import type { Context } from '../conditions/context.js';
-import {
-  blame,
-  blaming,
-  convertOptions,
-  expandOptions,
-  invalid,
-  nameOptions,
-} from '../conditions/options/check.js';
+import { blame, blaming, convertOptions, expandOptions, nameOptionsIn } from '../conditions/options/check.js';
 import type { Declarations, ParsedOptions } from '../conditions/options/types.js';
-import { valueText } from '../conditions/text-form.js';
-import { isRecord } from '../conditions/values.js';
 import { isContext, sharedContext } from './context.js';
 import { EVALUATE_OPTIONS } from './evaluate.js';
 
@@ -47,22 +38,30 @@ export function callBack(work: Promise<unknown>, done: (error?: Error | null) =>
   );
 }
 
+/** @internal */
+interface StepDeclaration<D extends Declarations> {
+  kind: string;
+  name: string;
+  options: D;
+  given: unknown;
+  /** Checks which options go together, as a condition's `validate` does. */
+  validate?: (has: (option: keyof D) => boolean) => void;
+}
+
 /**
  * Makes a step from its options, which are checked now, and expanded each time it runs.
  * @internal
  */
 export function createStep<D extends Declarations, T>(
-  { kind, name, options, given }: { kind: string; name: string; options: D; given: unknown },
+  { kind, name, options, given, validate }: StepDeclaration<D>,
   work: (options: ParsedOptions<D>, evaluation: Evaluation) => Promise<T>,
 ): Step<T> {
   const declarations = { ...options, ...EVALUATE_OPTIONS };
-  const named = blaming(kind, () => {
-    if (!isRecord(given)) throw invalid(`expected an object of options, not ${valueText(given)}`);
-    return nameOptions(declarations, Object.entries(given));
-  });
+  const named = blaming(kind, () => nameOptionsIn(declarations, given));
   const own = blaming(kind, () => convertOptions(declarations, named, {})) as ParsedOptions<
     typeof EVALUATE_OPTIONS
   >;
+  blaming(kind, () => validate?.((option) => Object.hasOwn(named, option)));
 
   async function run(callerContext?: unknown, scope?: { signal?: AbortSignal }): Promise<T> {
     const context = own.context ?? (isContext(callerContext) ? callerContext : sharedContext());

@@ -1,5 +1,5 @@
 import { CHECKSUM_OPTIONS, validateChecksum } from '../conditions/kinds/checksum.js';
-import { blaming, invalid, missing } from '../conditions/options/check.js';
+import { invalid, missing } from '../conditions/options/check.js';
 import type { GivenOptions } from '../conditions/options/types.js';
 import { withProgress, type EvaluateOptions } from './evaluate.js';
 import { createStep, type Step } from './step.js';
@@ -14,21 +14,21 @@ export type WriteChecksumsOptions = Omit<GivenOptions<typeof CHECKSUM_OPTIONS>, 
  * await writeChecksums({ fileset: 'dist/*.tgz', algorithm: 'SHA-256', format: 'MD5SUM' });
  */
 export function writeChecksums(options: WriteChecksumsOptions): Step<string[]> {
-  const step = createStep(
-    { kind: 'writeChecksums', name: 'writeChecksums', options: CHECKSUM_OPTIONS, given: options },
+  return createStep(
+    {
+      kind: 'writeChecksums',
+      name: 'writeChecksums',
+      options: CHECKSUM_OPTIONS,
+      given: options,
+      validate(has) {
+        if (has('expected')) throw invalid("option 'expected' is for verifying, with checksum()", 'expected');
+        if (!has('file') && !has('fileset')) throw missing("needs 'file' or 'fileset'", 'file');
+        validateChecksum(has);
+      },
+    },
     async (parsed, evaluation) => {
       const { writeDigests } = await import('./write-digests.js');
       return withProgress(evaluation, (watched) => writeDigests(parsed, watched));
     },
   );
-  blaming('writeChecksums', () => {
-    const has = (name: string): boolean =>
-      Object.entries(options).some(
-        ([key, value]) => value !== undefined && key.toLowerCase() === name.toLowerCase(),
-      );
-    if (has('expected')) throw invalid("option 'expected' is for verifying, with checksum()", 'expected');
-    if (!has('file') && !has('fileset')) throw missing("needs 'file' or 'fileset'", 'file');
-    validateChecksum(has);
-  });
-  return step;
 }

@@ -152,14 +152,19 @@ export function expandOptions(
   return expanded;
 }
 
+/** As `nameOptions`, for what should be one object of options. */
+export function nameOptionsIn(declarations: Declarations, given: unknown): Options {
+  if (!isRecord(given)) throw invalid(`expected an object of options, not ${valueText(given)}`);
+  return nameOptions(declarations, Object.entries(given));
+}
+
 /** Names and converts an object of options. */
 export function parseOptions<D extends Declarations>(
   declarations: D,
   given: unknown,
   stage: Stage = {},
 ): ParsedOptions<D> {
-  if (!isRecord(given)) throw invalid(`expected an object of options, not ${valueText(given)}`);
-  return convertOptions(declarations, nameOptions(declarations, Object.entries(given)), stage);
+  return convertOptions(declarations, nameOptionsIn(declarations, given), stage);
 }
 
 /** Names the condition or step at fault in an error that does not name one yet. */

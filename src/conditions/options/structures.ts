@@ -6,7 +6,7 @@ import { suggest } from '../../system/text/spelling.js';
 import { expand, isTemplate } from '../expand.js';
 import { valueText } from '../text-form.js';
 import { asList, isRecord } from '../values.js';
-import { invalid, missing, parseOptions, type Stage } from './check.js';
+import { convertOptions, invalid, missing, nameOptionsIn, parseOptions, type Stage } from './check.js';
 
 /** @internal */
 export const FILESET_OPTIONS = {
@@ -57,16 +57,15 @@ function patternList(given: unknown, items: string[] = []): string[] {
 }
 
 function parseFileset(value: Record<string, unknown>, stage: Stage): Fileset {
-  const { includes, excludes, select, ...options } = parseOptions(FILESET_OPTIONS, value, stage);
+  const named = nameOptionsIn(FILESET_OPTIONS, value);
+  const { includes, excludes, select, ...options } = convertOptions(FILESET_OPTIONS, named, stage);
   if (select !== undefined && typeof select !== 'function')
     throw invalid(`select must be a function, not ${valueText(select)}`);
-  const given = (name: string): unknown =>
-    Object.entries(value).find(([key]) => key.toLowerCase() === name)?.[1];
   return {
     ...options,
     style: 'ant',
-    includes: patternList(given('includes'), includes),
-    excludes: patternList(given('excludes'), excludes),
+    includes: patternList(named.includes, includes),
+    excludes: patternList(named.excludes, excludes),
     select: select as Fileset['select'],
   };
 }
