@@ -2,7 +2,7 @@ import { ConditionError } from '../condition-error.js';
 import { suggest } from '../system/text/spelling.js';
 import { count } from '../system/text/units.js';
 import { isCondition, type Condition, type Outcome, type Scope } from './condition.js';
-import { unsetNotes } from './expand.js';
+import { withUnsetNotes } from './expand.js';
 import {
   blaming,
   convertOptions,
@@ -110,7 +110,7 @@ function toOutcome(answer: unknown, unset: Set<string>): Outcome {
       `its test must return a boolean or { result, observed }, not ${valueText(answer)}`,
     );
   }
-  return { result, observed: [observed, ...unsetNotes(unset)].filter(Boolean).join('; ') };
+  return { result, observed: withUnsetNotes(observed, unset) };
 }
 
 function checkDeclaration({ name, options, short }: Signature, test: unknown): void {

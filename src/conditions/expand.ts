@@ -41,5 +41,6 @@ export function expand(value: unknown, context: Context, unset?: Set<string>): u
 /** Whether a value holds a `${property}` or a Grunt template, and so cannot be judged before evaluation. */
 export const isTemplate = (value: unknown): boolean => typeof value === 'string' && /\$\{|<%/.test(value);
 
-export const unsetNotes = (unset: Set<string>): string[] =>
-  [...unset].map((name) => `\${${name}} is not set`);
+/** An observation, with a note for each `${name}` that was not set. */
+export const withUnsetNotes = (observed: string, unset: Set<string>): string =>
+  [observed, ...[...unset].map((name) => `\${${name}} is not set`)].filter(Boolean).join('; ');

@@ -6,7 +6,7 @@ import { formatDuration } from '../../system/text/units.js';
 import { after, onAbort } from '../../system/timing.js';
 import type { Outcome, Scope } from '../condition.js';
 import type { Context } from '../context.js';
-import { expandText, expandToParts, unsetNotes } from '../expand.js';
+import { expandText, expandToParts, withUnsetNotes } from '../expand.js';
 import { commandEnvironment } from '../inherit.js';
 
 const KEPT_OUTPUT = 4096;
@@ -38,11 +38,7 @@ export async function tryCommand(
   const { command, variables } = expandCommand(given, context, unset);
   const answer = (result: boolean, observed: string): Outcome => ({
     result,
-    observed:
-      observed +
-      unsetNotes(unset)
-        .map((note) => `; ${note}`)
-        .join(''),
+    observed: withUnsetNotes(observed, unset),
   });
 
   const controller = new AbortController();
