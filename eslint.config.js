@@ -30,7 +30,8 @@ export default defineConfig(
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
   },
-  layer('system', ['conditions', 'runner', ...ADAPTERS]),
+  layer('system', ['core', 'conditions', 'runner', ...ADAPTERS]),
+  layer('core', ['conditions', 'runner', ...ADAPTERS]),
   layer('conditions', ['runner', ...ADAPTERS]),
   layer('runner', ADAPTERS),
   ADAPTERS.map((name) =>

@@ -1,22 +1,22 @@
-import type { Context } from './conditions/context.js';
-import { sharedContext } from './runner/context.js';
+import { sharedContext } from './core/build-context/shared.js';
+import type { Context } from './core/context.js';
 
-export { ConditionError } from './condition-error.js';
 export * from './conditions/built-ins.js';
-export type { Condition, Test } from './conditions/condition.js';
-export type { Context } from './conditions/context.js';
-export { defineCondition, type Builder } from './conditions/define.js';
-export type { Duration, Files, MapperOptions, SearchPath, Template } from './conditions/options/types.js';
-export { renderVerdict, type Verdict } from './conditions/verdict.js';
-export { condition } from './runner/condition-step.js';
-export { createContext } from './runner/context.js';
-export { evaluate, explain } from './runner/evaluate.js';
-export type { Step } from './runner/step.js';
+export { createContext } from './core/build-context/create.js';
+export type { Condition, Test } from './core/condition.js';
+export type { Context } from './core/context.js';
+export { defineCondition, type Builder } from './core/define.js';
+export { evaluate, explain } from './core/evaluate.js';
+export type { Duration, Files, MapperOptions, SearchPath, Template } from './core/options/types.js';
+export { renderVerdict, type Verdict } from './core/verdict.js';
+export { withService } from './runner/services/with-service.js';
+export { condition } from './runner/steps/condition-step.js';
+export type { Step } from './runner/steps/step.js';
+export { writeChecksums } from './runner/steps/write-checksums.js';
 export { run, type TaskResult } from './runner/tasks/run.js';
 export { task, type Task } from './runner/tasks/task.js';
-export { waitfor } from './runner/waitfor.js';
-export { withService } from './runner/with-service.js';
-export { writeChecksums } from './runner/write-checksums.js';
+export { waitfor } from './runner/waiting/waitfor.js';
+export { ConditionError } from './system/condition-error.js';
 
 /**
  * The build context that everything uses unless given another. There is one for each process.

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { codeOf, ConditionError, messageOf } from '../condition-error.js';
-import { isRecord } from '../conditions/values.js';
+import { isRecord } from '../core/values.js';
+import { codeOf, ConditionError, messageOf } from '../system/condition-error.js';
 import { ancestors, resolvePath } from '../system/files/paths.js';
 import { statIfExists } from '../system/files/stat.js';
 import { usage } from './usage.js';

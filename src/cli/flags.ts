@@ -1,7 +1,7 @@
 import { available, env } from '../conditions/built-ins.js';
-import type { Condition } from '../conditions/condition.js';
-import type { Builder } from '../conditions/define.js';
 import type { Vocabulary } from '../conditions/expression/parse.js';
+import type { Condition } from '../core/condition.js';
+import type { Builder } from '../core/define.js';
 import { splitAssignment, usage } from './usage.js';
 
 /** A condition as a flag, which needs no quoting in any shell. */

@@ -1,11 +1,11 @@
-import type { Finding, GuardedWork, Test } from '../conditions/condition.js';
-import type { Context } from '../conditions/context.js';
-import { toVerdict } from '../conditions/verdict.js';
-import { assess } from '../runner/evaluate.js';
-import { guardedWork, perform } from '../runner/guard.js';
-import { commandRecipe } from '../runner/recipe.js';
-import { say } from '../conditions/say.js';
-import { reasonFor, treeOf } from '../runner/wording.js';
+import type { Finding, GuardedWork, Test } from '../core/condition.js';
+import type { Context } from '../core/context.js';
+import { assess } from '../core/evaluate.js';
+import { say } from '../core/output/say.js';
+import { reasonFor, treeOf } from '../core/output/wording.js';
+import { toVerdict } from '../core/verdict.js';
+import { guardedWork, perform } from '../runner/work/guard.js';
+import { commandRecipe } from '../runner/work/recipe.js';
 import { resolvePath } from '../system/files/paths.js';
 import { checkCommand, describeCommand, type Command } from '../system/process/command.js';
 import type { Invocation } from './args.js';
@@ -54,7 +54,7 @@ export async function guardCommand(invocation: Invocation, test: Test, context: 
   const evaluation = { context, work };
 
   async function execute(command: Command, finding: Finding): Promise<number> {
-    const { runCommand } = await import('../runner/run-command.js');
+    const { runCommand } = await import('../runner/work/run-command.js');
     const run = () => runCommand(command, context);
     const isGuarded = work && command === whenTrue;
     const ending = await (isGuarded

@@ -1,7 +1,7 @@
-import { ConditionError } from '../condition-error.js';
-import type { Signature } from '../conditions/define.js';
 import type { Vocabulary } from '../conditions/expression/parse.js';
-import type { OptionDeclaration } from '../conditions/options/types.js';
+import type { Signature } from '../core/define.js';
+import type { OptionDeclaration } from '../core/options/types.js';
+import { ConditionError } from '../system/condition-error.js';
 import { suggest } from '../system/text/spelling.js';
 import { allFlags, findFlag } from './flags.js';
 import { OPTIONS, type CliOption, type Mode } from './options.js';

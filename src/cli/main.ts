@@ -1,9 +1,9 @@
 import manifest from '../../package.json' with { type: 'json' };
-import { ConditionError } from '../condition-error.js';
-import type { Test } from '../conditions/condition.js';
-import type { Context } from '../conditions/context.js';
 import { vocabularyWith, type Vocabulary } from '../conditions/expression/parse.js';
-import { sharedContext } from '../runner/context.js';
+import { sharedContext } from '../core/build-context/shared.js';
+import type { Test } from '../core/condition.js';
+import type { Context } from '../core/context.js';
+import { ConditionError } from '../system/condition-error.js';
 import { resolvePath } from '../system/files/paths.js';
 import { readProperties } from '../system/properties/read.js';
 import { parseArguments, type Invocation } from './args.js';

@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { available, http, socket } from '../conditions/built-ins.js';
-import type { Condition } from '../conditions/condition.js';
+import type { Condition } from '../core/condition.js';
 
 /** The condition for one of wait-on's resource strings, if `word` is one. As there, plain `http://` sends HEAD. */
 export function parseResource(word: string): Condition | undefined {

@@ -1,6 +1,7 @@
-import { ConditionError, messageOf } from '../condition-error.js';
-import { createContext, sharedContext } from '../runner/context.js';
-import { say } from '../conditions/say.js';
+import { createContext } from '../core/build-context/create.js';
+import { sharedContext } from '../core/build-context/shared.js';
+import { say } from '../core/output/say.js';
+import { ConditionError, messageOf } from '../system/condition-error.js';
 import { main } from './main.js';
 
 const MISUSE = 2;

@@ -1,5 +1,5 @@
 import { fstatSync, writeSync } from 'node:fs';
-import type { Output } from '../conditions/context.js';
+import type { Output } from '../core/context.js';
 
 function mayBeTerminal(): boolean {
   try {

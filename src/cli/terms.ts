@@ -1,9 +1,9 @@
-import { ConditionError } from '../condition-error.js';
 import { and, changed, not, or } from '../conditions/built-ins.js';
-import type { Test } from '../conditions/condition.js';
-import type { Context } from '../conditions/context.js';
 import { isBuiltInName } from '../conditions/expression/names.js';
 import { parseExpression, type Vocabulary } from '../conditions/expression/parse.js';
+import type { Test } from '../core/condition.js';
+import type { Context } from '../core/context.js';
+import { ConditionError } from '../system/condition-error.js';
 import { resolvePath } from '../system/files/paths.js';
 import { statIfExists } from '../system/files/stat.js';
 import { which } from '../system/process/which.js';

@@ -1,4 +1,4 @@
-import { ConditionError } from '../condition-error.js';
+import { ConditionError } from '../system/condition-error.js';
 
 export const usage = (message: string): ConditionError => new ConditionError('USAGE', message);
 

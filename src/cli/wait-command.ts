@@ -1,8 +1,8 @@
-import type { Evaluation, Test } from '../conditions/condition.js';
-import { serve } from '../runner/serve.js';
-import { describeTimeout, waitAloud } from '../runner/wait-report.js';
-import type { Timing, WaitResult } from '../runner/wait.js';
-import { toTiming } from '../runner/waitfor.js';
+import type { Evaluation, Test } from '../core/condition.js';
+import { serve } from '../runner/services/serve.js';
+import { describeTimeout, waitAloud } from '../runner/waiting/wait-report.js';
+import type { Timing, WaitResult } from '../runner/waiting/wait.js';
+import { toTiming } from '../runner/waiting/waitfor.js';
 import { deferSignals, onEndingSignal } from '../system/process/signals.js';
 import { parseDuration } from '../system/text/units.js';
 import type { OptionValues } from './options.js';

@@ -1,15 +1,15 @@
-import { ConditionError } from '../condition-error.js';
-import { isCondition, type Finding, type Test } from '../conditions/condition.js';
-import { expandText } from '../conditions/expand.js';
 import { parseExpression } from '../conditions/expression/parse.js';
-import { missing } from '../conditions/options/check.js';
-import { isRecord } from '../conditions/values.js';
-import { condition, decisionBehind } from '../runner/condition-step.js';
-import { sharedContext } from '../runner/context.js';
-import { assess } from '../runner/evaluate.js';
-import { toGuardTest } from '../runner/guard.js';
-import { reasonFor, treeOf } from '../runner/wording.js';
-import { waitfor } from '../runner/waitfor.js';
+import { sharedContext } from '../core/build-context/shared.js';
+import { isCondition, type Finding, type Test } from '../core/condition.js';
+import { assess } from '../core/evaluate.js';
+import { expandText } from '../core/expand.js';
+import { missing } from '../core/options/check.js';
+import { reasonFor, treeOf } from '../core/output/wording.js';
+import { isRecord } from '../core/values.js';
+import { condition, decisionBehind } from '../runner/steps/condition-step.js';
+import { waitfor } from '../runner/waiting/waitfor.js';
+import { toGuardTest } from '../runner/work/guard.js';
+import { ConditionError } from '../system/condition-error.js';
 import type { Grunt, RunningTask } from './api.js';
 import { publishProperties } from './templates.js';
 

@@ -1,5 +1,5 @@
-import { ConditionError } from '../condition-error.js';
-import type { Context } from '../conditions/context.js';
+import type { Context } from '../core/context.js';
+import { ConditionError } from '../system/condition-error.js';
 
 /** The objects that we have put into Grunt's config. Anything else there is the user's, and is left alone. */
 const ours = new WeakSet<object>();

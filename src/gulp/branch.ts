@@ -1,5 +1,5 @@
-import { blaming, invalid } from '../conditions/options/check.js';
-import { valueText } from '../conditions/text-form.js';
+import { blaming, invalid } from '../core/options/check.js';
+import { valueText } from '../core/text-form.js';
 import { toDecider, type FileTest } from './file-test.js';
 import { Router, type Route } from './router.js';
 import type { FileStream } from './types.js';

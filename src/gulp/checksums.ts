@@ -1,12 +1,12 @@
 import { createHash, type Hash } from 'node:crypto';
 import { PassThrough, Readable } from 'node:stream';
 import type Vinyl from 'vinyl';
-import { CHECKSUM_OPTIONS } from '../conditions/kinds/checksum.js';
-import { blaming, parseOptions } from '../conditions/options/check.js';
-import type { GivenOptions } from '../conditions/options/types.js';
-import { expand } from '../conditions/expand.js';
-import { DEFAULT_ALGORITHM } from '../conditions/probes/checksum-files.js';
-import { sharedContext } from '../runner/context.js';
+import { DEFAULT_ALGORITHM } from '../conditions/checksum/checksum-files.js';
+import { CHECKSUM_OPTIONS } from '../conditions/checksum/checksum.js';
+import { sharedContext } from '../core/build-context/shared.js';
+import { expand } from '../core/expand.js';
+import { blaming, parseOptions } from '../core/options/check.js';
+import type { GivenOptions } from '../core/options/types.js';
 import { formatDigest } from '../system/files/checksum-format.js';
 import { nodeAlgorithm } from '../system/files/digest.js';
 import { transformFiles } from './each-file.js';

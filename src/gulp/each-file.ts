@@ -1,7 +1,7 @@
 import { Transform } from 'node:stream';
 import type Vinyl from 'vinyl';
-import { ConditionError } from '../condition-error.js';
-import { blame } from '../conditions/options/check.js';
+import { blame } from '../core/options/check.js';
+import { ConditionError } from '../system/condition-error.js';
 import { errorReporter } from './report.js';
 
 /** A stream that replaces each file with what `handle` resolves to. A failure costs only that file. */

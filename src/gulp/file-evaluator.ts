@@ -1,7 +1,7 @@
-import type { Evaluation, Finding, Test } from '../conditions/condition.js';
-import type { Context } from '../conditions/context.js';
-import { plan, settle } from '../conditions/settle.js';
-import { sharedContext } from '../runner/context.js';
+import { sharedContext } from '../core/build-context/shared.js';
+import type { Evaluation, Finding, Test } from '../core/condition.js';
+import type { Context } from '../core/context.js';
+import { plan, settle } from '../core/settle.js';
 import { relativeOf } from './globs.js';
 import type { GulpFile } from './types.js';
 

@@ -1,8 +1,8 @@
-import { isCondition, type Condition, type Test } from '../conditions/condition.js';
-import { isBuilder } from '../conditions/define.js';
-import { invalid } from '../conditions/options/check.js';
-import { valueText } from '../conditions/text-form.js';
-import { isRecord } from '../conditions/values.js';
+import { isCondition, type Condition, type Test } from '../core/condition.js';
+import { isBuilder } from '../core/define.js';
+import { invalid } from '../core/options/check.js';
+import { valueText } from '../core/text-form.js';
+import { isRecord } from '../core/values.js';
 import { compileRegExp } from '../system/text/regexp.js';
 import { createFileEvaluator } from './file-evaluator.js';
 import { areGlobs } from './file.js';

@@ -1,6 +1,6 @@
-import { ConditionError } from '../condition-error.js';
-import { defineCondition } from '../conditions/define.js';
-import { asList } from '../conditions/values.js';
+import { defineCondition } from '../core/define.js';
+import { asList } from '../core/values.js';
+import { ConditionError } from '../system/condition-error.js';
 import { globMatcher } from './globs.js';
 
 const matchers = new Map<string, (relative: string) => boolean>();

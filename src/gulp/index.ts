@@ -1,5 +1,5 @@
-export { condition } from '../runner/condition-step.js';
-export { waitfor } from '../runner/waitfor.js';
+export { condition } from '../runner/steps/condition-step.js';
+export { waitfor } from '../runner/waiting/waitfor.js';
 export { branch, filter } from './branch.js';
 export { checksums } from './checksums.js';
 export { file } from './file.js';

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { ConditionError } from '../condition-error.js';
+import { ConditionError } from '../system/condition-error.js';
 import type { GulpFile } from './types.js';
 
 /** How long a silent branch gets before it is taken not to answer. */

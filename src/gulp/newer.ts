@@ -1,5 +1,6 @@
 import { extname, resolve } from 'node:path';
 import type Vinyl from 'vinyl';
+import { sharedContext } from '../core/build-context/shared.js';
 import {
   blaming,
   convertOptions,
@@ -7,11 +8,10 @@ import {
   invalid,
   missing,
   nameOptions,
-} from '../conditions/options/check.js';
-import type { Files, ParsedOptions } from '../conditions/options/types.js';
-import { isRecord } from '../conditions/values.js';
-import { sharedContext } from '../runner/context.js';
-import { say } from '../conditions/say.js';
+} from '../core/options/check.js';
+import type { Files, ParsedOptions } from '../core/options/types.js';
+import { say } from '../core/output/say.js';
+import { isRecord } from '../core/values.js';
 import { holdsBytes, sameContents } from '../system/files/compare.js';
 import type { Fileset } from '../system/files/fileset.js';
 import { resolvePath } from '../system/files/paths.js';

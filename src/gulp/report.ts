@@ -1,6 +1,6 @@
 import type { EventEmitter } from 'node:events';
-import { messageOf } from '../condition-error.js';
-import { hideOwnStack } from '../runner/step.js';
+import { hideOwnStack } from '../runner/steps/step.js';
+import { messageOf } from '../system/condition-error.js';
 
 /**
  * When one of gulp 5's streams is piped into ours, it listens for our errors, and swallows those that

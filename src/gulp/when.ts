@@ -1,14 +1,14 @@
-import type { Test } from '../conditions/condition.js';
-import { not } from '../conditions/kinds/logic.js';
-import { blaming, invalid } from '../conditions/options/check.js';
-import { identityOf, valueText } from '../conditions/text-form.js';
-import { completion, signalsCompletion } from '../runner/completion.js';
-import { sharedContext } from '../runner/context.js';
-import { assess } from '../runner/evaluate.js';
-import { guardedWork, perform, toGuardTest } from '../runner/guard.js';
-import { say } from '../conditions/say.js';
-import { reasonFor } from '../runner/wording.js';
-import { callBack } from '../runner/step.js';
+import { not } from '../conditions/logic.js';
+import { sharedContext } from '../core/build-context/shared.js';
+import type { Test } from '../core/condition.js';
+import { assess } from '../core/evaluate.js';
+import { blaming, invalid } from '../core/options/check.js';
+import { say } from '../core/output/say.js';
+import { reasonFor } from '../core/output/wording.js';
+import { identityOf, valueText } from '../core/text-form.js';
+import { callBack } from '../runner/steps/step.js';
+import { completion, signalsCompletion } from '../runner/work/completion.js';
+import { guardedWork, perform, toGuardTest } from '../runner/work/guard.js';
 import { sourceOfCaller } from '../system/files/caller.js';
 
 type Done = (error?: Error | null) => void;

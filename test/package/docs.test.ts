@@ -7,7 +7,7 @@ import { OPTIONS } from '../../src/cli/options.js';
 import { readTest } from '../../src/cli/terms.js';
 import * as builders from '../../src/conditions/built-ins.js';
 import { vocabularyWith } from '../../src/conditions/expression/parse.js';
-import { FILESET_OPTIONS, MAPPER_TYPES } from '../../src/conditions/options/structures.js';
+import { FILESET_OPTIONS, MAPPER_TYPES } from '../../src/core/options/structures.js';
 import { project, ROOT } from '../helpers/files.js';
 import { grunt, runIf } from '../helpers/processes.js';
 import { typeErrors } from '../helpers/typescript.js';
@@ -41,7 +41,7 @@ test('every condition has a section with each of its options', (t) => {
   }
   expect('Filesets', Object.keys(FILESET_OPTIONS));
   expect('Mappers', MAPPER_TYPES);
-  expect('Errors', read('src/condition-error.ts').match(/(?<=\| ')\w+/g));
+  expect('Errors', read('src/system/condition-error.ts').match(/(?<=\| ')\w+/g));
 });
 
 test('every option of the bin is described', (t) => {

@@ -6,10 +6,12 @@ import { ROOT } from '../helpers/files.js';
 const eslint = new ESLint({ cwd: ROOT, overrideConfig: ts.configs.disableTypeChecked });
 
 for (const [from, target, allowed] of [
-  ['system/files', '../../condition-error.js', true],
-  ['system/files', '../../conditions/define.js', false],
-  ['conditions', '../runner/context.js', false],
-  ['runner', '../conditions/define.js', true],
+  ['system/files', '../condition-error.js', true],
+  ['system/files', '../../core/define.js', false],
+  ['core/options', '../../system/timing.js', true],
+  ['core/options', '../../conditions/logic.js', false],
+  ['conditions', '../runner/steps/step.js', false],
+  ['runner', '../core/define.js', true],
   ['runner', '../cli/main.js', false],
   ['gulp', '../grunt/index.js', false],
   ['cli', '../index.js', false],

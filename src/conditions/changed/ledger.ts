@@ -1,8 +1,8 @@
 import { rmSync } from 'node:fs';
-import { messageOf } from '../../condition-error.js';
+import type { Evaluation, Ledger } from '../../core/condition.js';
+import { say } from '../../core/output/say.js';
+import { messageOf } from '../../system/condition-error.js';
 import { differences, findRewritten } from '../../system/files/snapshot.js';
-import type { Evaluation, Ledger } from '../condition.js';
-import { say } from '../say.js';
 import { observe, type Observation, type Question } from './observe.js';
 import { writeRecord, type SuccessRecord } from './records.js';
 

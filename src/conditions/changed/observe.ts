@@ -1,11 +1,11 @@
+import type { Evaluation } from '../../core/condition.js';
+import { identityOf } from '../../core/text-form.js';
 import { isNegation } from '../../system/files/fileset-rules.js';
 import type { Fileset } from '../../system/files/fileset.js';
 import { relativeName, withSlashes } from '../../system/files/paths.js';
 import { hashFiles, listFiles, pathsOf, type Listing, type Snapshot } from '../../system/files/snapshot.js';
 import { createPacer } from '../../system/timing.js';
-import type { Evaluation } from '../condition.js';
-import { hashingProgress } from '../probes/checksum-files.js';
-import { identityOf } from '../text-form.js';
+import { hashingProgress } from '../checksum/checksum-files.js';
 import { cacheDir, readStamps, stampsPath, writeStamps } from './records.js';
 
 export interface Question {

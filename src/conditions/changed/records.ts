@@ -2,6 +2,9 @@ import { isAscii } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import type { GuardedWork } from '../../core/condition.js';
+import type { Context } from '../../core/context.js';
+import { isRecord, type Options } from '../../core/values.js';
 import { findPackageDir } from '../../system/files/package-json.js';
 import { relativeName, resolvePath } from '../../system/files/paths.js';
 import {
@@ -13,9 +16,6 @@ import {
 } from '../../system/files/snapshot.js';
 import { isAbsent } from '../../system/files/stat.js';
 import { uniqueSuffix, writeAtomically } from '../../system/files/write.js';
-import type { GuardedWork } from '../condition.js';
-import type { Context } from '../context.js';
-import { isRecord, type Options } from '../values.js';
 
 // The format is described in docs/runner.md. Records of released versions must stay readable.
 const VERSION = 1;

@@ -1,11 +1,11 @@
-import { ConditionError } from '../../condition-error.js';
+import type { Condition, Outcome } from '../../core/condition.js';
+import type { Context } from '../../core/context.js';
+import { createCondition } from '../../core/define.js';
+import { expandText } from '../../core/expand.js';
+import { isFalseWord } from '../../core/values.js';
+import { ConditionError } from '../../system/condition-error.js';
 import { quote } from '../../system/text/quote.js';
-import type { Condition, Outcome } from '../condition.js';
-import type { Context } from '../context.js';
-import { createCondition } from '../define.js';
-import { expandText } from '../expand.js';
-import { describeProperty } from '../kinds/isset.js';
-import { isFalseWord } from '../values.js';
+import { describeProperty } from '../isset.js';
 import { QUOTING_ADVICE } from './scanner.js';
 
 /** A bare name in an expression, which reads the property of that name. */

@@ -1,9 +1,9 @@
-import { ConditionError, messageOf } from '../../condition-error.js';
+import { isCondition, type Condition, type Test } from '../../core/condition.js';
+import { isBuilder, type Builder } from '../../core/define.js';
+import { isRecord, mapValues } from '../../core/values.js';
+import { ConditionError, messageOf } from '../../system/condition-error.js';
 import { nearest } from '../../system/text/spelling.js';
 import * as builtIns from '../built-ins.js';
-import { isCondition, type Condition, type Test } from '../condition.js';
-import { isBuilder, type Builder } from '../define.js';
-import { isRecord, mapValues } from '../values.js';
 import { comparison, lostQuotes, Name, readingNames, truthOf } from './names.js';
 import { Scanner } from './scanner.js';
 

@@ -1,4 +1,4 @@
-import { ConditionError, type ErrorCode } from '../../condition-error.js';
+import { ConditionError, type ErrorCode } from '../../system/condition-error.js';
 import { unescapeOne } from '../../system/text/escapes.js';
 import { printable } from '../../system/text/quote.js';
 

@@ -1,11 +1,11 @@
 import type { ChildProcess } from 'node:child_process';
-import type { Context } from '../../conditions/context.js';
-import { commandEnvironment } from '../../conditions/inherit.js';
+import { commandEnvironment } from '../../core/build-context/inherit.js';
+import type { Context } from '../../core/context.js';
 import { runInBackground } from '../../system/process/background.js';
 import { CommandError } from '../../system/process/command.js';
 import { abortable, after, onAbort } from '../../system/timing.js';
-import { completion } from '../completion.js';
-import { runCommand } from '../run-command.js';
+import { completion } from '../work/completion.js';
+import { runCommand } from '../work/run-command.js';
 import { labelledLines } from './labelled-lines.js';
 import type { Action, TaskFunction } from './task.js';
 

@@ -1,6 +1,6 @@
-import { ConditionError } from '../../condition-error.js';
+import { ConditionError } from '../../system/condition-error.js';
 import { suggest } from '../../system/text/spelling.js';
-import type { Step } from '../step.js';
+import type { Step } from '../steps/step.js';
 import { isRunnable, task, type Dependency, type Task } from './task.js';
 
 export interface TaskNode {

@@ -1,9 +1,9 @@
-import type { Context } from '../../conditions/context.js';
-import { say } from '../../conditions/say.js';
-import { createMask } from '../../conditions/secrets.js';
+import type { Context } from '../../core/context.js';
+import { say } from '../../core/output/say.js';
+import { createMask } from '../../core/output/secrets.js';
+import { treeOf } from '../../core/output/wording.js';
 import { formatDuration } from '../../system/text/units.js';
 import { now } from '../../system/timing.js';
-import { treeOf } from '../wording.js';
 import type { Listener } from './execute.js';
 import type { TaskResult } from './run.js';
 

@@ -1,9 +1,9 @@
-import { blaming, invalid, parseOptions } from '../../conditions/options/check.js';
-import { asList, isRecord } from '../../conditions/values.js';
-import type { Verdict } from '../../conditions/verdict.js';
-import { sharedContext } from '../context.js';
-import { EVALUATE_OPTIONS, type EvaluateOptions } from '../evaluate.js';
-import type { Step } from '../step.js';
+import { sharedContext } from '../../core/build-context/shared.js';
+import { EVALUATE_OPTIONS, type EvaluateOptions } from '../../core/evaluate.js';
+import { blaming, invalid, parseOptions } from '../../core/options/check.js';
+import { asList, isRecord } from '../../core/values.js';
+import type { Verdict } from '../../core/verdict.js';
+import type { Step } from '../steps/step.js';
 import { inOrder, TaskGraph } from './graph.js';
 import { createReporter } from './report.js';
 import { isRunnable, type Task } from './task.js';

@@ -1,12 +1,12 @@
-import type { Test } from '../../conditions/condition.js';
-import type { Context } from '../../conditions/context.js';
-import { and, not } from '../../conditions/kinds/logic.js';
-import { blaming, invalid, parseOptions } from '../../conditions/options/check.js';
-import { valueText } from '../../conditions/text-form.js';
-import { asList } from '../../conditions/values.js';
+import { and, not } from '../../conditions/logic.js';
+import type { Test } from '../../core/condition.js';
+import type { Context } from '../../core/context.js';
+import { blaming, invalid, parseOptions } from '../../core/options/check.js';
+import { valueText } from '../../core/text-form.js';
+import { asList } from '../../core/values.js';
 import { sourceOfCaller } from '../../system/files/caller.js';
-import { toGuardTest } from '../guard.js';
-import type { Step } from '../step.js';
+import type { Step } from '../steps/step.js';
+import { toGuardTest } from '../work/guard.js';
 
 /** Work in JavaScript. A promise, stream or child process that it returns is waited for. */
 export type TaskFunction = (context: Context, scope: { readonly signal: AbortSignal }) => unknown;

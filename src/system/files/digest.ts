@@ -1,5 +1,5 @@
 import { createHash, getHashes } from 'node:crypto';
-import { ConditionError } from '../../condition-error.js';
+import { ConditionError } from '../condition-error.js';
 import { suggest } from '../text/spelling.js';
 import type { Pacer } from '../timing.js';
 import { readChunks } from './chunks.js';

@@ -1,6 +1,6 @@
 import { mkdirSync, realpathSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { codeOf } from '../../condition-error.js';
+import { codeOf } from '../condition-error.js';
 import { sleep } from '../timing.js';
 import { fileFault, statIfExists } from './stat.js';
 

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { ConditionError, messageOf } from '../../condition-error.js';
+import { ConditionError, messageOf } from '../condition-error.js';
 import { readTextFile } from '../text/decode.js';
 import { ancestors } from './paths.js';
 import { statIfExists } from './stat.js';

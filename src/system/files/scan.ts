@@ -1,6 +1,6 @@
 import { lstatSync, readdirSync, realpathSync, type Dirent, type Stats } from 'node:fs';
 import { join, sep } from 'node:path';
-import { ConditionError } from '../../condition-error.js';
+import { ConditionError } from '../condition-error.js';
 import { compileFileset, isDefaultExclude, type MatchOptions } from './fileset-rules.js';
 import type { Fileset, SelectedFile } from './fileset.js';
 import { enterFolder, selectsFile, type PatternSet } from './pattern-set.js';

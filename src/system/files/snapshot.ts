@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { codeOf } from '../../condition-error.js';
+import { codeOf } from '../condition-error.js';
 import { digestFile, type Hashing } from './digest.js';
 import type { MatchOptions } from './fileset-rules.js';
 import type { Fileset } from './fileset.js';

@@ -1,5 +1,5 @@
 import { statSync, type Stats } from 'node:fs';
-import { codeOf, ConditionError, messageOf } from '../../condition-error.js';
+import { codeOf, ConditionError, messageOf } from '../condition-error.js';
 
 /** Copying a file's time keeps whole milliseconds at best, so a copy can look this much older. */
 export const COPY_TOLERANCE_MS = 1;

@@ -1,4 +1,4 @@
-import { codeOf, ConditionError, messageOf } from '../../condition-error.js';
+import { codeOf, ConditionError, messageOf } from '../condition-error.js';
 import { formatDuration } from '../text/units.js';
 
 /** A server that is not ready, for a reason in words or after a timeout in milliseconds. */

@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { unescape } from 'node:querystring';
-import { ConditionError } from '../../condition-error.js';
+import { ConditionError } from '../condition-error.js';
 import { Unreachable } from './failure.js';
 import { send, type Request, type Response } from './send.js';
 

@@ -1,5 +1,5 @@
 import { BlockList, isIP } from 'node:net';
-import { ConditionError } from '../../condition-error.js';
+import { ConditionError } from '../condition-error.js';
 import type { Environment } from '../process/environment.js';
 import { isLoopback, withoutBrackets } from './loopback.js';
 

@@ -1,5 +1,5 @@
 import { basename, dirname, join } from 'node:path';
-import { ConditionError } from '../../condition-error.js';
+import { ConditionError } from '../condition-error.js';
 import { nearestManifest } from '../files/package-json.js';
 import { suggest } from '../text/spelling.js';
 import { readVariable, type Environment } from './environment.js';

@@ -1,4 +1,4 @@
-import { ConditionError } from '../../condition-error.js';
+import { ConditionError } from '../condition-error.js';
 
 /** `word` as one argument in an sh line. */
 export const quoteForSh = (word: string): string =>

@@ -1,6 +1,6 @@
 import { spawn, type ChildProcess, type StdioOptions } from 'node:child_process';
 import { join } from 'node:path';
-import { codeOf } from '../../condition-error.js';
+import { codeOf } from '../condition-error.js';
 import { uniqueSuffix } from '../files/write.js';
 import { now, sleep } from '../timing.js';
 import { CommandError, describeCommand, planLaunch, type Command } from './command.js';

@@ -1,4 +1,4 @@
-import { ConditionError } from '../../condition-error.js';
+import { ConditionError } from '../condition-error.js';
 import { escapeOne, unescapeOne } from '../text/escapes.js';
 import { isContinued, syntaxError, type Entry, type LineFormat } from './entry.js';
 

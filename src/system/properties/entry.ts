@@ -1,4 +1,4 @@
-import { ConditionError } from '../../condition-error.js';
+import { ConditionError } from '../condition-error.js';
 
 /** One assignment in a property file, with the lines that it takes up, counted from 0. */
 export interface Entry {

@@ -1,4 +1,4 @@
-import { ConditionError, messageOf } from '../../condition-error.js';
+import { ConditionError, messageOf } from '../condition-error.js';
 import { splitLines } from '../text/decode.js';
 import { syntaxError } from './entry.js';
 

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { ConditionError } from '../../condition-error.js';
+import { ConditionError } from '../condition-error.js';
 import { readTextFile, splitLines } from '../text/decode.js';
 import { dotenvFormat } from './dotenv.js';
 import type { LineFormat } from './entry.js';

@@ -1,4 +1,4 @@
-import { ConditionError } from '../../condition-error.js';
+import { ConditionError } from '../condition-error.js';
 import { escapeRegExp } from './quote.js';
 
 const ANT_PATTERNS = ['MM/dd/yyyy hh:mm a', 'MM/dd/yyyy hh:mm:ss a', 'yyyy-MM-dd'];

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
-import { ConditionError } from '../../condition-error.js';
+import { ConditionError } from '../condition-error.js';
 import { fileFault, statIfExists } from '../files/stat.js';
 
 const MAX_TEXT_FILE = 16 * 1024 * 1024;

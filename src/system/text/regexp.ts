@@ -1,4 +1,4 @@
-import { ConditionError, messageOf } from '../../condition-error.js';
+import { ConditionError, messageOf } from '../condition-error.js';
 
 const JAVA_ANCHORS: Record<string, string> = {
   '\\A': '(?<![^])',

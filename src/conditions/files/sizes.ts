@@ -1,0 +1,105 @@
+import { statfsSync } from 'node:fs';
+import { defineCondition } from '../../core/define.js';
+import { invalid, missing } from '../../core/options/check.js';
+import { displayPath } from '../../system/files/paths.js';
+import { fileFault, statIfExists } from '../../system/files/stat.js';
+import { count, formatSize, parseSize } from '../../system/text/units.js';
+import { compare, IGNORED, WHEN } from '../shared-options.js';
+import { trimLikeAnt } from '../strings.js';
+
+/**
+ * Compares the length of a string, or the total size of files, with a number. A missing file has size 0.
+ * @example length({ file: 'dist/app.js', when: 'less', length: 200_000 })
+ */
+export const length = defineCondition({
+  name: 'length',
+  help: 'a string or files have a given length',
+  options: {
+    string: { type: 'string', help: 'a string, measured in characters' },
+    trim: { type: 'boolean', default: false, help: 'whether to drop the spaces around it' },
+    file: { type: 'path', help: 'a file, measured in bytes' },
+    fileset: { type: 'files', help: 'files whose sizes are added' },
+    length: { type: 'integer', required: true, help: 'the length to compare with' },
+    when: WHEN,
+    mode: IGNORED,
+  },
+  validate(has) {
+    if (has('string') === (has('file') || has('fileset')))
+      throw missing("needs either 'string', or 'file' or 'fileset'", 'string');
+    if (has('trim') && !has('string')) throw invalid("option 'trim' goes only with 'string'", 'trim');
+  },
+  async test({ string, trim, file, fileset, length, when }, scope) {
+    const answer = (actual: number, observed: string) => ({
+      result: compare(actual, when, length),
+      observed,
+    });
+    if (string !== undefined) {
+      const actual = (trim ? trimLikeAnt(string) : string).length;
+      return answer(actual, `the string has ${count(actual, 'character')}`);
+    }
+    if (file !== undefined) scope.watch(file);
+    const stats = file === undefined ? undefined : statIfExists(file);
+    let size = stats?.size ?? 0;
+    if (fileset) await (await import('./visit.js')).visitFiles(fileset, scope, (one) => (size += one.size));
+    if (fileset || file === undefined) return answer(size, `the files have ${count(size, 'byte')}`);
+    return answer(
+      size,
+      `${displayPath(scope.context.baseDir, file)} ${stats ? `has ${count(size, 'byte')}` : 'does not exist'}`,
+    );
+  },
+});
+
+/**
+ * Compares the number of files in filesets with `count`.
+ * @example resourcecount({ fileset: 'reports/*.xml', when: 'greater', count: 0 })
+ */
+export const resourcecount = defineCondition({
+  name: 'resourcecount',
+  help: 'there is a given number of files',
+  options: {
+    fileset: { type: 'files', aliases: ['files'], help: 'the files to count' },
+    refid: { type: 'string', help: 'a reference to them' },
+    count: { type: 'integer', required: true, help: 'the number to compare with' },
+    when: WHEN,
+  },
+  short: ['fileset', 'count'],
+  validate(has) {
+    if (has('fileset') === has('refid')) throw missing("needs either 'fileset' or 'refid'", 'fileset');
+  },
+  async test({ fileset, refid, count: wanted, when }, scope) {
+    const { referencedFiles, visitFiles } = await import('./visit.js');
+    let actual = 0;
+    await visitFiles(fileset ?? referencedFiles(refid, scope), scope, () => actual++);
+    return { result: compare(actual, when, wanted), observed: `found ${count(actual, 'file')}` };
+  },
+});
+
+function toBytes(needed: string | number): number {
+  const bytes = parseSize(String(needed));
+  if (Number.isNaN(bytes)) throw invalid(`'${needed}' is not a size such as 500M or 2G`);
+  return bytes;
+}
+
+/**
+ * True when the disk that holds `partition` has at least `needed` free: bytes, or K, M, G, T or P of 1024.
+ * @example hasfreespace('.', '2G')
+ */
+export const hasfreespace = defineCondition({
+  name: 'hasfreespace',
+  help: 'a disk has enough free space',
+  options: {
+    partition: { type: 'path', required: true, help: 'any path on the disk' },
+    needed: { type: 'string', required: true, parse: toBytes, help: 'a size such as 500M or 2G' },
+  },
+  short: ['partition', 'needed'],
+  test({ partition, needed }, { context }) {
+    if (!statIfExists(partition))
+      return { result: false, observed: `${displayPath(context.baseDir, partition)} does not exist` };
+    try {
+      const { bavail, bsize } = statfsSync(partition);
+      return { result: bavail * bsize >= needed, observed: `${formatSize(bavail * bsize)} is free` };
+    } catch (error) {
+      throw fileFault(error, partition);
+    }
+  },
+});

@@ -1,0 +1,30 @@
+import type { Context } from '../core/context.js';
+import { defineCondition } from '../core/define.js';
+import { quote } from '../system/text/quote.js';
+
+/**
+ * Says what a property holds or, if it is unset, points to a variable of the same name (and the other way round).
+ * @internal
+ */
+export function describeProperty(name: string, context: Context): string {
+  const value = context.get(name);
+  if (value !== undefined) return `${name} is ${quote(value)}`;
+  const twin = name.startsWith('env.') ? name.slice(4) : `env.${name}`;
+  return `${name} is not set${context.has(twin) ? `, but ${name.startsWith('env.') ? 'the property ' : ''}${twin} is` : ''}`;
+}
+
+/**
+ * True when a property is set, even to an empty string. A variable is the property `env.NAME`.
+ * @example isset('release')
+ */
+export const isset = defineCondition({
+  name: 'isset',
+  help: 'a property is set',
+  options: { property: { type: 'string', required: true, help: 'the name of the property' } },
+  short: ['property'],
+  test({ property }, { context }) {
+    const result = context.has(property);
+    // Only the name was asked about, so a value that may be private stays out of the log.
+    return { result, observed: result ? `${property} is set` : describeProperty(property, context) };
+  },
+});

@@ -1,0 +1,68 @@
+import { commandEnvironment } from '../../core/build-context/inherit.js';
+import type { Outcome, Scope } from '../../core/condition.js';
+import type { Context } from '../../core/context.js';
+import { expandText, expandToParts, withUnsetNotes } from '../../core/expand.js';
+import { runInBackground } from '../../system/process/background.js';
+import { CommandError, type Command } from '../../system/process/command.js';
+import { parseScriptLine } from '../../system/process/package-manager.js';
+import { interpolate } from '../../system/process/shell.js';
+import { formatDuration } from '../../system/text/units.js';
+import { after, onAbort } from '../../system/timing.js';
+
+const KEPT_OUTPUT = 4096;
+
+function expandCommand(
+  given: string | readonly string[],
+  context: Context,
+  unset: Set<string>,
+): { command: Command; variables?: Record<string, string> } {
+  if (typeof given !== 'string')
+    return { command: { argv: given.map((word) => expandText(word, context, unset)) } };
+  const { script, rest = given } = parseScriptLine(given) ?? {};
+  const { line, variables } = interpolate(expandToParts(rest, context, unset));
+  return {
+    command: { line: script === undefined ? line : `npm:${expandText(script, context, unset)} ${line}` },
+    variables,
+  };
+}
+
+export async function tryCommand(
+  given: string | readonly string[],
+  timeout: number | undefined,
+  scope: Scope,
+): Promise<Outcome> {
+  const { context, evaluation } = scope;
+  evaluation.wait?.costly();
+  if (timeout) evaluation.wait?.allow(timeout);
+  const unset = new Set<string>();
+  const { command, variables } = expandCommand(given, context, unset);
+  const answer = (result: boolean, observed: string): Outcome => ({
+    result,
+    observed: withUnsetNotes(observed, unset),
+  });
+
+  const controller = new AbortController();
+  const cancel = after(timeout || Infinity, () => controller.abort());
+  const stopListening = onAbort(scope.signal, () => controller.abort());
+  const tails = { stdout: '', stderr: '' };
+  try {
+    const status = await runInBackground(command, {
+      cwd: context.baseDir,
+      env: { ...commandEnvironment(context), ...variables },
+      signal: controller.signal,
+      grace: 200,
+      onOutput: (chunk, stream) => (tails[stream] = (tails[stream] + chunk.toString()).slice(-KEPT_OUTPUT)),
+    });
+    const lastLine = status === 0 ? '' : (tails.stderr.trim() || tails.stdout.trim()).split(/[\r\n]+/).at(-1);
+    return answer(status === 0, `exited with ${status}${lastLine ? `: ${lastLine}` : ''}`);
+  } catch (error) {
+    scope.signal?.throwIfAborted();
+    if (controller.signal.aborted)
+      return answer(false, `still running after ${formatDuration(timeout ?? 0)}`);
+    if (error instanceof CommandError) return answer(false, error.message);
+    throw error;
+  } finally {
+    cancel();
+    stopListening();
+  }
+}

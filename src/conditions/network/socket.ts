@@ -1,0 +1,60 @@
+import { defineCondition } from '../../core/define.js';
+import { invalid, missing } from '../../core/options/check.js';
+import { resolvePath } from '../../system/files/paths.js';
+import { isLoopback } from '../../system/net/loopback.js';
+
+export const DEFAULT_TIMEOUT_MS = 10_000;
+
+function parseAddress(address: string | number): { host: string; port: number } {
+  const [, host, port] = /^(?:([^\s/]*):)?(\d+)$/.exec(String(address)) ?? [];
+  if (Number(port) >= 1 && Number(port) <= 65535) return { host: host || 'localhost', port: Number(port) };
+  const hint = /^https?:/.test(String(address))
+    ? '; for a URL use http'
+    : /[\\/]/.test(String(address))
+      ? "; for a socket file use 'path'"
+      : '';
+  throw invalid(`'${address}' is not PORT or HOST:PORT with a port from 1 to 65535${hint}`);
+}
+
+/**
+ * True when something accepts a connection: on a TCP port, a Unix socket or a named pipe.
+ * `localhost`, the default host, means both IPv4 and IPv6.
+ * @example socket(5432)
+ */
+export const socket = defineCondition({
+  name: 'socket',
+  help: 'something listens on a port or socket file',
+  options: {
+    address: { type: 'string', parse: parseAddress, help: 'PORT or HOST:PORT' },
+    server: { type: 'string', help: 'the host, to go with port' },
+    port: { type: 'integer', range: [1, 65535], help: 'the port, to go with server' },
+    path: { type: 'string', help: 'a Unix socket or named pipe' },
+    timeout: { type: 'duration', help: 'how long to wait for the connection; 10 s by default' },
+  },
+  short: ['address'],
+  validate(has) {
+    if ((['address', 'port', 'path'] as const).filter(has).length !== 1 || has('server') !== has('port')) {
+      throw missing(
+        "needs one of: an address such as socket(3000), 'server' with 'port', or 'path'",
+        has('port') ? 'server' : 'port',
+      );
+    }
+  },
+  async test({ address, server = '', port = 0, path, timeout }, scope) {
+    const target =
+      path === undefined
+        ? (address ?? { host: server, port })
+        : { path: socketFile(scope.context.baseDir, path) };
+    const { wait } = scope.evaluation;
+    if ('host' in target && !isLoopback(target.host)) wait?.costly();
+    if (timeout) wait?.allow(timeout);
+    return (await import('./socket.probe.js')).tryConnecting(target, timeout ?? DEFAULT_TIMEOUT_MS, scope);
+  },
+});
+
+/**
+ * Named pipes and Linux's abstract sockets are names, not paths.
+ * @internal
+ */
+export const socketFile = (baseDir: string, path: string): string =>
+  /^(\\\\[.?]\\|\0)/.test(path) ? path : resolvePath(baseDir, path);

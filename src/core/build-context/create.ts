@@ -1,0 +1,133 @@
+import { resolve } from 'node:path';
+import { nearestManifest } from '../../system/files/package-json.js';
+import { resolvePath } from '../../system/files/paths.js';
+import type { Platform } from '../../system/operating-systems.js';
+import { readVariable } from '../../system/process/environment.js';
+import { readProperties } from '../../system/properties/read.js';
+import type { Context, Output, PropertyValue } from '../context.js';
+import { blaming, invalid, parseOptions } from '../options/check.js';
+import { isSecretName } from '../output/secrets.js';
+import { valueText } from '../text-form.js';
+import { isRecord } from '../values.js';
+import { inheritedProperties } from './inherit.js';
+import { toPlatform } from './platform.js';
+
+export interface ContextOptions {
+  /** Where relative paths start. By default the process's current folder. */
+  baseDir?: string;
+  /** The first properties. They win over built-in and inherited ones. */
+  properties?: Readonly<Record<string, PropertyValue | undefined>>;
+  /** In place of `process.env`. */
+  env?: Readonly<Record<string, string | undefined>>;
+  /** The system that conditions see, such as `'windows'` or `{ name: 'darwin', arch: 'arm64' }`. */
+  platform?: string | Partial<Platform>;
+  /** Where messages go, in place of `process.stderr`. */
+  output?: Output;
+}
+
+const ANY = { type: 'any' } as const;
+const OPTIONS = { baseDir: { type: 'path' }, properties: ANY, env: ANY, platform: ANY, output: ANY } as const;
+
+/** A field by its dotted path, where a key may itself hold dots, as `lodash.merge` does. */
+function field(value: unknown, path: string): string | undefined {
+  if (typeof value !== 'object' || value === null) return undefined;
+  for (const [key, item] of Object.entries(value)) {
+    if (key === path && item !== null) return typeof item === 'string' ? item : JSON.stringify(item);
+    const nested = path.startsWith(`${key}.`) ? field(item, path.slice(key.length + 1)) : undefined;
+    if (nested !== undefined) return nested;
+  }
+  return undefined;
+}
+
+function builtIn(name: string, context: Context): string | undefined {
+  const { env, platform } = context;
+  if (name.startsWith('env.')) return readVariable(env, name.slice(4), platform.name === 'win32');
+  if (name.startsWith('pkg.')) return field(nearestManifest(context.baseDir), name.slice(4));
+  if (name.startsWith('os.')) return field(platform, name.slice(3));
+  return name === 'basedir' ? context.baseDir : undefined;
+}
+
+function toValue(name: string, value: unknown): string {
+  if (/^(string|number|boolean)$/.test(typeof value)) return String(value);
+  throw invalid(`property '${name}' must be a string, number or boolean, not ${valueText(value)}`);
+}
+
+function buildContext(options: ContextOptions): Context {
+  const {
+    baseDir,
+    properties: first = {},
+    env = process.env,
+    platform,
+    output,
+  } = parseOptions(OPTIONS, options) as ContextOptions;
+  if (!isRecord(first)) throw invalid("option 'properties' must be an object", 'properties');
+  const fixedDir = baseDir === undefined ? undefined : resolve(baseDir);
+  const properties = new Map<string, string>();
+  const secrets = new Set<string>();
+  function put(name: string, value: unknown): void {
+    properties.set(name, toValue(name, value));
+    if (isSecretName(name)) secrets.add(String(value));
+  }
+  for (const [name, value] of [...inheritedProperties(env), ...Object.entries(first)])
+    if (value !== undefined) put(name, value);
+  const owners = new Map<string, string>();
+  const references = new Map<string, unknown>();
+  const referenceTypes = new Map<string, string | undefined>();
+
+  const context: Context = {
+    // Read late, because gulp and Grunt may change folder after loading us.
+    get baseDir() {
+      return fixedDir ?? process.cwd();
+    },
+    get output() {
+      return output ?? process.stderr;
+    },
+    env,
+    platform: toPlatform(platform),
+    get: (name) => properties.get(name) ?? builtIn(name, context),
+    has: (name) => context.get(name) !== undefined,
+    set(name, ...given) {
+      // `set('x', process.env.X)` must not make x true when the variable is unset.
+      const value = given.length === 0 ? 'true' : given[0];
+      if (value === undefined || context.has(name)) return false;
+      put(name, value);
+      return true;
+    },
+    load(file) {
+      for (const [name, value] of readProperties(resolvePath(context.baseDir, file)))
+        context.set(name, value);
+    },
+    addReference(id, value, type) {
+      references.set(id, value);
+      referenceTypes.set(id, type);
+    },
+    getReference: (id) => references.get(id),
+    store: {
+      properties,
+      secrets,
+      referenceTypes,
+      claim(name, value, owner) {
+        if (owners.get(name) === owner) {
+          owners.delete(name);
+          properties.delete(name);
+        }
+        if (value !== undefined && context.set(name, value)) owners.set(name, owner);
+      },
+    },
+  };
+  return context;
+}
+
+/**
+ * Makes a build context of its own, apart from the shared one.
+ *
+ * @example
+ * const windows = createContext({ platform: 'windows', properties: { release: true } });
+ * await evaluate(os('windows'), { context: windows }); // true, on any machine
+ */
+export const createContext = (options: ContextOptions = {}): Context =>
+  blaming('createContext', () => buildContext(options));
+
+/** @internal */
+export const isContext = (value: unknown): value is Context =>
+  isRecord((value as Partial<Context> | undefined)?.store);

@@ -1,0 +1,11 @@
+import type { Context } from '../context.js';
+import { createContext, type ContextOptions } from './create.js';
+
+const SHARED = Symbol.for('run-if.context');
+
+/**
+ * The process's one shared context, whichever copy of the package asks. The first call makes it, with `options`.
+ * @internal
+ */
+export const sharedContext = (options?: ContextOptions): Context =>
+  ((globalThis as { [SHARED]?: Context })[SHARED] ??= createContext(options));

@@ -1,0 +1,45 @@
+import type { Platform } from '../system/operating-systems.js';
+
+/** Where messages go. A stream such as `process.stderr` fits. */
+export interface Output {
+  write(text: string): unknown;
+  readonly isTTY?: boolean;
+  readonly columns?: number;
+}
+
+export type PropertyValue = string | number | boolean;
+
+/** What a build knows: its properties and references, and the machine that it runs on. */
+export interface Context {
+  /** Where relative paths start. */
+  readonly baseDir: string;
+  readonly env: Readonly<Record<string, string | undefined>>;
+  readonly platform: Platform;
+  readonly output: Output;
+  /** A property's value. Built in: `basedir`, `os.name`, `os.arch`, `os.version`, `env.NAME`, `pkg.FIELD`. */
+  get(name: string): string | undefined;
+  has(name: string): boolean;
+  /** Sets a property (to `'true'` by default) unless it is set already or the value is undefined, and says whether it did. */
+  set(name: string, value?: PropertyValue): boolean;
+  /** Sets the properties in a `.properties`, `.env` or `.json` file. Those that are set already stay. */
+  load(file: string): void;
+  /** Names a fileset, mapper, path or anything else, for `{ refid }` and `isreference`. */
+  addReference(id: string, value: unknown, type?: string): void;
+  getReference(id: string): unknown;
+  /** @internal */
+  readonly store: Store;
+}
+
+/**
+ * What steps and conditions need beyond the public face.
+ * @internal
+ */
+export interface Store {
+  /** The properties that were set, as opposed to built in. */
+  readonly properties: ReadonlyMap<string, string>;
+  /** Every value that a property with a secret's name has had. */
+  readonly secrets: ReadonlySet<string>;
+  readonly referenceTypes: ReadonlyMap<string, string | undefined>;
+  /** Sets or clears a property unless somebody other than `owner` has set it. */
+  claim(name: string, value: string | undefined, owner: string): void;
+}

@@ -1,0 +1,170 @@
+import { ConditionError } from '../system/condition-error.js';
+import { suggest } from '../system/text/spelling.js';
+import { count } from '../system/text/units.js';
+import { isCondition, type Condition, type Outcome, type Scope } from './condition.js';
+import { withUnsetNotes } from './expand.js';
+import {
+  blaming,
+  convertOptions,
+  expandOptions,
+  invalid,
+  nameOptions,
+  OPTION_TYPES,
+} from './options/check.js';
+import type { Declarations, GivenOptions, ParsedOptions } from './options/types.js';
+import { callText, valueText } from './text-form.js';
+import { isRecord, type Options } from './values.js';
+
+/** Everything there is to say about one kind of condition. */
+export interface Declaration<D extends Declarations, Short extends readonly (keyof D)[]> {
+  /** Its name in expressions, flags and verdicts. */
+  name: string;
+  /** One line for `--help` that completes "true when…". */
+  help: string;
+  options?: D;
+  /** The options that can be given by position, in order. */
+  short?: Short;
+  /** Checks which options go together, when the condition is built. Throw to refuse them. */
+  validate?(has: (option: keyof D) => boolean): void;
+  /** Answers the question. Throw if a fault hides the answer. */
+  test(options: ParsedOptions<D>, scope: Scope): boolean | Outcome | Promise<boolean | Outcome>;
+}
+
+type OptionsArgument<G> = [keyof G] extends [never]
+  ? []
+  : Partial<G> extends G
+    ? [options?: G]
+    : [options: G];
+
+/** Any number of the short form's values, then the other options. */
+type Arguments<G, Short, Taken extends unknown[] = []> =
+  | [...Taken, ...OptionsArgument<G>]
+  | (Short extends readonly [infer First extends keyof G, ...infer Rest]
+      ? Arguments<Omit<G, First>, Rest, [...Taken, G[First]]>
+      : never);
+
+/** What the command line needs to know about a builder. */
+export interface Signature {
+  readonly name: string;
+  readonly help: string;
+  readonly options: Declarations;
+  readonly short: readonly string[];
+  /** Set when the builder takes conditions and no options. */
+  readonly operands?: 'one' | 'many';
+}
+
+/** A function that checks its options and returns a condition. */
+export interface Builder<Args extends unknown[] = never> {
+  (...args: Args): Condition;
+  readonly signature: Signature;
+}
+
+/** @internal */
+export const isBuilder = (value: unknown): value is Builder<unknown[]> =>
+  typeof value === 'function' && isRecord((value as Partial<Builder>).signature);
+
+function toString(this: Condition): string {
+  return callText(this);
+}
+
+/** @internal */
+export function createCondition(parts: Pick<Condition, 'name' | 'check'> & Partial<Condition>): Condition {
+  return { kind: 'run-if condition', options: {}, positional: [], children: [], toString, ...parts };
+}
+
+/** @internal */
+export function asBuilder<Args extends unknown[]>(
+  signature: Signature,
+  build: (...args: Args) => Condition,
+): Builder<Args> {
+  const builder = (...args: Args): Condition => blaming(signature.name, () => build(...args));
+  return Object.assign(Object.defineProperty(builder, 'name', { value: signature.name }), { signature });
+}
+
+function readArguments(
+  { options, short }: Signature,
+  args: unknown[],
+): Pick<Condition, 'options' | 'positional'> {
+  const values = args.slice(0, args.findLastIndex((arg) => arg !== undefined) + 1);
+  if (values.some(isCondition)) throw invalid('takes options, not a condition');
+  const last = values.at(-1);
+  const isFileset =
+    isRecord(last) && 'dir' in last && options[short[values.length - 1] ?? '']?.type === 'files';
+  const named = isRecord(last) && !isFileset ? (values.pop() as Options) : {};
+  if (values.length > short.length) {
+    const forms = [...(short.length > 0 ? [short.join(', ')] : []), `{${Object.keys(options).join(', ')}}`];
+    throw invalid(`was given ${count(values.length, 'value')}, but takes (${forms.join(') or (')})`);
+  }
+  const positional = short.slice(0, values.length);
+  const given = positional.map((name, index): [string, unknown] => [name, values[index]]);
+  return { options: nameOptions(options, [...given, ...Object.entries(named)]), positional };
+}
+
+function toOutcome(answer: unknown, unset: Set<string>): Outcome {
+  const { result, observed = '' } = (
+    typeof answer === 'boolean' ? { result: answer } : Object(answer)
+  ) as Partial<Outcome>;
+  if (typeof result !== 'boolean') {
+    throw new ConditionError(
+      'TEST_FAILED',
+      `its test must return a boolean or { result, observed }, not ${valueText(answer)}`,
+    );
+  }
+  return { result, observed: withUnsetNotes(observed, unset) };
+}
+
+function checkDeclaration({ name, options, short }: Signature, test: unknown): void {
+  if (typeof name !== 'string' || !/^[a-z_]\w*$/i.test(name))
+    throw invalid(`name must be a word, not ${valueText(name)}`, 'name');
+  if (typeof test !== 'function') throw invalid(`${name} needs a test function`, 'test');
+  for (const option in options) {
+    const type = options[option]?.type ?? 'none';
+    if (!OPTION_TYPES.includes(type))
+      throw invalid(
+        `option '${option}' of ${name} has no known type. ${suggest(type, OPTION_TYPES)}`,
+        option,
+      );
+  }
+  const stray = short.find((option) => !Object.hasOwn(options, option));
+  if (stray !== undefined)
+    throw invalid(`short names '${stray}', which is not an option of ${name}`, 'short');
+}
+
+/**
+ * Declares a kind of condition and returns its builder. Option checking, `${}` expansion, the text form,
+ * and (when a config file exports the builder) expressions, flags and `--help` all follow from the declaration.
+ *
+ * @example
+ * export const weekday = defineCondition({
+ *   name: 'weekday',
+ *   help: 'today is this day of the week',
+ *   options: { day: { type: 'integer', required: true, range: [0, 6] } },
+ *   short: ['day'],
+ *   test: ({ day }) => ({ result: new Date().getDay() === day, observed: new Date().toDateString() }),
+ * });
+ */
+export function defineCondition<
+  const D extends Declarations = Record<never, never>,
+  const Short extends readonly (keyof D & string)[] = [],
+>(declaration: Declaration<D, Short>): Builder<Arguments<GivenOptions<D>, Short>> {
+  const { name, help, options = {} as D, short = [] } = declaration;
+  const signature = { name, help, options, short };
+  blaming('defineCondition', () => checkDeclaration(signature, Reflect.get(declaration, 'test')));
+
+  async function check(this: Condition, scope: Scope): Promise<Outcome> {
+    const { context } = scope;
+    const unset = new Set<string>();
+    const parsed = convertOptions(options, expandOptions(options, this.options, context, unset), {
+      context,
+      unset,
+    });
+    return toOutcome(await declaration.test(parsed, scope), unset);
+  }
+
+  return asBuilder(signature, (...args: unknown[]) => {
+    const given = readArguments(signature, args);
+    convertOptions(options, given.options, {});
+    declaration.validate?.((option) => Object.hasOwn(given.options, option));
+    return createCondition({ name, ...given, check });
+  });
+}

@@ -1,0 +1,46 @@
+import { ConditionError } from '../system/condition-error.js';
+import { quote } from '../system/text/quote.js';
+import { isCondition } from './condition.js';
+import type { Context } from './context.js';
+import { isRecord, mapValues } from './values.js';
+
+/** Splits `text` into literal parts and the values of its `${name}`s. An unset name stays as written and is added to `unset`. */
+export function expandToParts(
+  text: string,
+  context: Context,
+  unset?: Set<string>,
+): (string | { value: string })[] {
+  return text.split(/(\$\$|\$\{[^}]*\}?)/).map((part, index) => {
+    if (index % 2 === 0) return part;
+    if (part === '$$') return '$';
+    if (!part.endsWith('}'))
+      throw new ConditionError('SYNTAX', `\${ is not closed in ${quote(text)}; write $$ for a plain $`);
+    const name = part.slice(2, -1);
+    const value = context.get(name);
+    if (value === undefined) unset?.add(name);
+    return value === undefined ? part : { value };
+  });
+}
+
+export function expandText(text: string, context: Context, unset?: Set<string>): string {
+  if (!text.includes('$')) return text;
+  return expandToParts(text, context, unset)
+    .map((part) => (typeof part === 'string' ? part : part.value))
+    .join('');
+}
+
+/** Expands every string in a value, once. */
+export function expand(value: unknown, context: Context, unset?: Set<string>): unknown {
+  if (typeof value === 'string') return expandText(value, context, unset);
+  if (Array.isArray(value)) return value.map((item) => expand(item, context, unset));
+  return isRecord(value) && !isCondition(value)
+    ? mapValues(value, (item) => expand(item, context, unset))
+    : value;
+}
+
+/** Whether a value holds a `${property}` or a Grunt template, and so cannot be judged before evaluation. */
+export const isTemplate = (value: unknown): boolean => typeof value === 'string' && /\$\{|<%/.test(value);
+
+/** An observation, with a note for each `${name}` that was not set. */
+export const withUnsetNotes = (observed: string, unset: Set<string>): string =>
+  [observed, ...[...unset].map((name) => `\${${name}} is not set`)].filter(Boolean).join('; ');

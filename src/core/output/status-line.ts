@@ -1,0 +1,42 @@
+import { printable } from '../../system/text/quote.js';
+import type { Context } from '../context.js';
+import { isLive } from './say.js';
+import { createMask } from './secrets.js';
+
+const CLEAR_LINE = '\r\x1b[K';
+const FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
+const FRAME_MS = 125;
+
+const DOUBLE_WIDTH = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uff00-\uff60\u{1f300}-\u{1faff}]/u;
+
+/** Cuts text down to a number of terminal columns. */
+export function fit(text: string, width: number): string {
+  let [used, kept] = [0, ''];
+  for (const char of text) {
+    used += DOUBLE_WIDTH.test(char) ? 2 : 1;
+    if (used > width) return `${kept}…`;
+    if (used < width) kept += char;
+  }
+  return text;
+}
+
+/**
+ * Keeps one line of a terminal up to date with `describe(width)`, and shows nothing for work that is over in a moment.
+ * Returns a function that clears the line. Off a terminal it does nothing.
+ */
+export function showStatus(context: Context, describe: (width: number) => string): () => void {
+  if (!isLive(context)) return () => {};
+  const { output } = context;
+  const mask = createMask(context);
+  let frames = 0;
+  const timer = setInterval(() => {
+    const width = (output.columns || 80) - 3;
+    const text = `${FRAMES.charAt(frames++ % FRAMES.length)} ${fit(printable(mask(describe(width))), width)}`;
+    // Wrapping is off while drawing, as wide characters could overflow. The cursor goes back, so other output replaces the line.
+    output.write(`${CLEAR_LINE}\x1b[?7l${text}\x1b[?7h\r`);
+  }, FRAME_MS).unref();
+  return () => {
+    clearInterval(timer);
+    if (frames > 0) output.write(CLEAR_LINE);
+  };
+}

@@ -1,0 +1,52 @@
+import type { Test } from '../../core/condition.js';
+import type { Context } from '../../core/context.js';
+import type { EvaluateOptions } from '../../core/evaluate.js';
+import { blaming, invalid } from '../../core/options/check.js';
+import type { Duration } from '../../core/options/types.js';
+import { requireTest } from '../../core/settle.js';
+import { createStep } from '../steps/step.js';
+import { TIMING_OPTIONS, toTiming, type TimingOptions } from '../waiting/waitfor.js';
+
+export interface ServiceOptions extends TimingOptions, EvaluateOptions {
+  /** A shell line or `npm:SCRIPT` that starts the server, or several. */
+  start: string | readonly string[];
+  /** True once the server can be used. */
+  ready: Test;
+  /** Whether to use a server that is already running. By default that is an error. */
+  reuse?: boolean;
+  /** The time between TERM and KILL; 5 s by default. */
+  grace?: Duration;
+}
+
+const OPTIONS = {
+  ...TIMING_OPTIONS,
+  start: { type: 'strings', required: true, expand: false },
+  ready: { type: 'any', required: true, expand: false, parse: requireTest },
+  reuse: { type: 'boolean', default: false },
+  grace: { type: 'duration' },
+} as const;
+
+/**
+ * Starts a server, waits until it is ready, does the work, and then ends the server's whole process tree:
+ * after success, failure, a timeout or a signal alike. Resolves to what the work returns.
+ *
+ * @example
+ * await withService({ start: 'npm:serve', ready: http('http://localhost:3000') }, runTests);
+ */
+export async function withService<T>(
+  options: ServiceOptions,
+  work: (context: Context, scope: { readonly signal: AbortSignal }) => T,
+): Promise<Awaited<T>> {
+  blaming('withService', () => {
+    if (typeof work !== 'function')
+      throw invalid('the second argument must be a function that does the work');
+  });
+  const step = createStep(
+    { kind: 'withService', name: 'withService', options: OPTIONS, given: options },
+    async (parsed, evaluation) => {
+      const { useService } = await import('./serve.js');
+      return useService({ ...parsed, timing: toTiming(parsed), quiet: false }, evaluation, work);
+    },
+  );
+  return await step();
+}

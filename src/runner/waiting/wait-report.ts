@@ -1,0 +1,92 @@
+import type { Evaluation, Finding, Test } from '../../core/condition.js';
+import type { Context } from '../../core/context.js';
+import { isLive, say } from '../../core/output/say.js';
+import { createMask } from '../../core/output/secrets.js';
+import { fit, showStatus } from '../../core/output/status-line.js';
+import { reasonFor } from '../../core/output/wording.js';
+import { flatten } from '../../core/settle.js';
+import { valueText } from '../../core/text-form.js';
+import { causeOf, renderVerdict, toVerdict, type Verdict } from '../../core/verdict.js';
+import { formatDuration } from '../../system/text/units.js';
+import { now } from '../../system/timing.js';
+import { waitUntil, type Timing, type WaitResult } from './wait.js';
+
+/** Amounts that creep up from one check to the next are no new reason. */
+const AMOUNT = /[\d.]+ (ms|s|min|bytes?|[KMGT]iB)\b/g;
+
+function logChanges(context: Context): (finding: Finding) => void {
+  let previous: string | undefined;
+  return (finding) => {
+    const reason = flatten(finding)
+      .map(({ state, result, observed }) => `${state} ${result} ${observed}`)
+      .join('\n')
+      .replace(AMOUNT, '');
+    if (reason !== previous)
+      say(
+        context,
+        `${finding.result ? 'checking that it holds' : 'waiting'}: ${reasonFor(finding, context)}`,
+      );
+    previous = reason;
+  };
+}
+
+/** In a narrow terminal the time left and the cause matter most; the user knows what is awaited. */
+function statusText(subject: string, cause: string, msLeft: number, width: number): string {
+  const left = Number.isFinite(msLeft)
+    ? ` (${formatDuration(Math.max(1, Math.ceil(msLeft / 1000)) * 1000)} left)`
+    : '';
+  const room = width - left.length;
+  const forSubject =
+    room - Math.min(cause.length, Math.max(room / 2, room - subject.length - 14)) - 'waiting for : '.length;
+  return (
+    fit(forSubject < 12 ? cause : `waiting for ${fit(subject, Math.floor(forSubject))}: ${cause}`, room) +
+    left
+  );
+}
+
+/** `live` redraws one line where the output is a terminal; `lines` always prints a line when the reason changes. */
+export type Reporting = 'live' | 'lines' | 'quiet';
+
+/** Waits, and keeps the user told of why. */
+export async function waitAloud(
+  test: Test,
+  timing: Timing,
+  evaluation: Evaluation,
+  reporting: Reporting,
+): Promise<WaitResult> {
+  const { context } = evaluation;
+  if (reporting === 'quiet') return waitUntil(test, timing, evaluation);
+  if (reporting === 'lines' || !isLive(context))
+    return waitUntil(test, timing, evaluation, logChanges(context));
+
+  const deadline = now() + timing.maxWait;
+  const subject = createMask(context)(valueText(test));
+  let latest: Finding | undefined;
+  let shown = { finding: latest, cause: 'no answer yet' };
+  const clear = showStatus(context, (width) => {
+    if (latest && latest !== shown.finding)
+      shown = { finding: latest, cause: causeOf(toVerdict(latest, context)) };
+    return statusText(subject, shown.cause, deadline - now(), width);
+  });
+  try {
+    return await waitUntil(test, timing, evaluation, (finding) => (latest = finding));
+  } finally {
+    clear();
+  }
+}
+
+export const describeTimeout = (last: Finding, { maxWait, holdFor = 0 }: Timing): string =>
+  `timed out after ${formatDuration(maxWait)}${last.result ? `; it was true, but not yet for ${formatDuration(holdFor)}` : ''}`;
+
+/** A wait that ran out of time. Its message ends with the last verdict. */
+export class TimeoutError extends Error {
+  override readonly name = 'TimeoutError';
+  readonly code = 'TIMEOUT';
+  readonly verdict: Verdict;
+
+  constructor(finding: Finding, timing: Timing, context: Context) {
+    const verdict = toVerdict(finding, context);
+    super(`${describeTimeout(finding, timing)}\n${renderVerdict(verdict)}`);
+    this.verdict = verdict;
+  }
+}

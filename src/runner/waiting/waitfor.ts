@@ -1,0 +1,98 @@
+import type { Test } from '../../core/condition.js';
+import type { EvaluateOptions } from '../../core/evaluate.js';
+import { blaming, invalid } from '../../core/options/check.js';
+import type { Duration, ParsedOptions, Template } from '../../core/options/types.js';
+import { say } from '../../core/output/say.js';
+import { reasonFor } from '../../core/output/wording.js';
+import { requireTest } from '../../core/settle.js';
+import { identityOf, valueText } from '../../core/text-form.js';
+import { formatDuration, parseDuration, TIME_UNITS, type TimeUnit } from '../../system/text/units.js';
+import { createStep, type Step } from '../steps/step.js';
+import type { Timing } from './wait.js';
+
+export interface TimingOptions {
+  /** How long to wait; 3 minutes by default. 0 checks once. */
+  maxWait?: Duration;
+  /** The unit of a bare number in `maxWait`; milliseconds by default. */
+  maxWaitUnit?: TimeUnit | Template;
+  /** The pause between checks. By default it adapts, from 30 to 500 ms, and file events cut it short. */
+  checkEvery?: Duration;
+  checkEveryUnit?: TimeUnit | Template;
+  /** How long the test has to stay true. */
+  holdFor?: Duration;
+}
+
+export interface WaitforOptions extends TimingOptions, EvaluateOptions {
+  /** A property to set on timeout, in place of failing. */
+  timeoutProperty?: string;
+}
+
+/** A bare number cannot be converted until its unit is known. */
+const AMOUNT = {
+  type: 'duration',
+  parse: (value: Duration) =>
+    /^(string|number)$/.test(typeof value) && !Number.isNaN(parseDuration(value)) ? value : undefined,
+} as const;
+const UNIT = { type: 'string', values: Object.keys(TIME_UNITS) as TimeUnit[] } as const;
+
+/** @internal */
+export const TIMING_OPTIONS = {
+  maxWait: AMOUNT,
+  maxWaitUnit: UNIT,
+  checkEvery: AMOUNT,
+  checkEveryUnit: UNIT,
+  holdFor: { type: 'duration' },
+} as const;
+
+/** @internal */
+export function toTiming({
+  maxWait = '3min',
+  maxWaitUnit,
+  checkEvery,
+  checkEveryUnit,
+  holdFor = 0,
+}: Partial<ParsedOptions<typeof TIMING_OPTIONS>>): Timing {
+  const timing = { maxWait: parseDuration(maxWait, maxWaitUnit), holdFor };
+  if (holdFor > 0 && holdFor >= timing.maxWait) {
+    throw invalid(
+      `the test cannot hold for ${formatDuration(holdFor)} in a wait of ${formatDuration(timing.maxWait)}`,
+      'holdFor',
+    );
+  }
+  return {
+    ...timing,
+    checkEvery: checkEvery === undefined ? undefined : parseDuration(checkEvery, checkEveryUnit),
+  };
+}
+
+const OPTIONS = { ...TIMING_OPTIONS, timeoutProperty: { type: 'string' } } as const;
+
+/**
+ * A step that waits until a test is true, and resolves to whether it became so. On timeout it fails with a
+ * `TimeoutError` that carries the last `verdict` or, given `timeoutProperty`, sets that and goes on.
+ *
+ * @example
+ * await waitfor(http('http://localhost:3000'), { maxWait: '30s' });
+ */
+export function waitfor(test: Test, options: WaitforOptions = {}): Step<boolean> {
+  blaming('waitfor', () => requireTest(test));
+  const name = `waitfor:${(typeof test === 'boolean' ? valueText(test) : test.name) || 'function'}`;
+  return createStep(
+    { kind: 'waitfor', name, options: OPTIONS, given: options },
+    async ({ timeoutProperty, ...rest }, evaluation) => {
+      const { context } = evaluation;
+      const timing = toTiming(rest);
+      const { TimeoutError, waitAloud } = await import('./wait-report.js');
+      const { ready, finding } = await waitAloud(test, timing, evaluation, 'live');
+      if (timeoutProperty === undefined && !ready) throw new TimeoutError(finding, timing, context);
+      if (timeoutProperty !== undefined)
+        context.store.claim(timeoutProperty, ready ? undefined : 'true', `waitfor ${identityOf(test)}`);
+      if (!ready)
+        say(
+          context,
+          `timed out after ${formatDuration(timing.maxWait)}, and set ${timeoutProperty}: ${reasonFor(finding, context)}`,
+        );
+      return ready;
+    },
+  );
+}

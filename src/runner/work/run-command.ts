@@ -1,0 +1,13 @@
+import { commandEnvironment } from '../../core/build-context/inherit.js';
+import type { Context } from '../../core/context.js';
+import { say } from '../../core/output/say.js';
+import { scriptHint, type Command } from '../../system/process/command.js';
+import { runInForeground, type Ending } from '../../system/process/foreground.js';
+
+/** Runs a command in the base directory, with the terminal and the context's properties. */
+export async function runCommand(command: Command, context: Context, signal?: AbortSignal): Promise<Ending> {
+  const ending = await runInForeground(command, context.baseDir, commandEnvironment(context), signal);
+  const hint = scriptHint(command, ending.status, context.baseDir);
+  if (hint) say(context, hint);
+  return ending;
+}
