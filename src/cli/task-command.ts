@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
 import { inOrder, TaskGraph, type TaskNode } from '../runner/tasks/graph.js';
-import { run, RunError } from '../runner/tasks/run.js';
+import { RunError } from '../runner/tasks/result.js';
+import { run } from '../runner/tasks/run.js';
 import { ConditionError } from '../system/condition-error.js';
 import { onEndingSignal } from '../system/process/signals.js';
 import { nearest } from '../system/text/spelling.js';

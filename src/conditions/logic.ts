@@ -1,6 +1,6 @@
 import type { Condition, Outcome, Scope, Test } from '../core/condition.js';
 import { asBuilder, createCondition, type Builder, type Signature } from '../core/define.js';
-import { invalid } from '../core/options/check.js';
+import { invalid } from '../core/options/faults.js';
 import { requireTest } from '../core/settle.js';
 
 type Combine = (evaluate: (index: number) => Promise<boolean>, length: number) => Promise<boolean>;

@@ -3,14 +3,9 @@ import { suggest } from '../system/text/spelling.js';
 import { count } from '../system/text/units.js';
 import { isCondition, type Condition, type Outcome, type Scope } from './condition.js';
 import { withUnsetNotes } from './expand.js';
-import {
-  blaming,
-  convertOptions,
-  expandOptions,
-  invalid,
-  nameOptions,
-  OPTION_TYPES,
-} from './options/check.js';
+import { convertOptions, expandOptions, OPTION_TYPES } from './options/check.js';
+import { blaming, invalid } from './options/faults.js';
+import { nameOptions } from './options/naming.js';
 import type { Declarations, GivenOptions, ParsedOptions } from './options/types.js';
 import { callText, valueText } from './text-form.js';
 import { isRecord, type Options } from './values.js';

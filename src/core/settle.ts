@@ -10,7 +10,7 @@ import {
   type TestFunction,
 } from './condition.js';
 import { isBuilder } from './define.js';
-import { blame, invalid } from './options/check.js';
+import { blame, invalid } from './options/faults.js';
 import { createMask } from './output/secrets.js';
 import { valueText } from './text-form.js';
 

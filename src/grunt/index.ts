@@ -3,7 +3,7 @@ import { sharedContext } from '../core/build-context/shared.js';
 import { isCondition, type Finding, type Test } from '../core/condition.js';
 import { assess } from '../core/evaluate.js';
 import { expandText } from '../core/expand.js';
-import { missing } from '../core/options/check.js';
+import { missing } from '../core/options/faults.js';
 import { reasonFor, treeOf } from '../core/output/wording.js';
 import { isRecord } from '../core/values.js';
 import { condition, decisionBehind } from '../runner/steps/condition-step.js';

@@ -1,4 +1,4 @@
-import { blaming, invalid } from '../core/options/check.js';
+import { blaming, invalid } from '../core/options/faults.js';
 import { valueText } from '../core/text-form.js';
 import { toDecider, type FileTest } from './file-test.js';
 import { Router, type Route } from './router.js';

@@ -1,6 +1,6 @@
 import { Transform } from 'node:stream';
 import type Vinyl from 'vinyl';
-import { blame } from '../core/options/check.js';
+import { blame } from '../core/options/faults.js';
 import { ConditionError } from '../system/condition-error.js';
 import { errorReporter } from './report.js';
 

@@ -1,6 +1,6 @@
 import { isCondition, type Condition, type Test } from '../core/condition.js';
 import { isBuilder } from '../core/define.js';
-import { invalid } from '../core/options/check.js';
+import { invalid } from '../core/options/faults.js';
 import { valueText } from '../core/text-form.js';
 import { isRecord } from '../core/values.js';
 import { compileRegExp } from '../system/text/regexp.js';

@@ -1,14 +1,9 @@
 import { extname, resolve } from 'node:path';
 import type Vinyl from 'vinyl';
 import { sharedContext } from '../core/build-context/shared.js';
-import {
-  blaming,
-  convertOptions,
-  expandOptions,
-  invalid,
-  missing,
-  nameOptions,
-} from '../core/options/check.js';
+import { convertOptions, expandOptions } from '../core/options/check.js';
+import { blaming, invalid, missing } from '../core/options/faults.js';
+import { nameOptions } from '../core/options/naming.js';
 import type { Files, ParsedOptions } from '../core/options/types.js';
 import { say } from '../core/output/say.js';
 import { isRecord } from '../core/values.js';

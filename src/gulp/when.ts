@@ -2,7 +2,7 @@ import { not } from '../conditions/logic.js';
 import { sharedContext } from '../core/build-context/shared.js';
 import type { Test } from '../core/condition.js';
 import { assess } from '../core/evaluate.js';
-import { blaming, invalid } from '../core/options/check.js';
+import { blaming, invalid } from '../core/options/faults.js';
 import { say } from '../core/output/say.js';
 import { reasonFor } from '../core/output/wording.js';
 import { identityOf, valueText } from '../core/text-form.js';

@@ -1,7 +1,9 @@
+import { join } from 'node:path';
 import test from 'ava';
 import { ESLint } from 'eslint';
 import ts from 'typescript-eslint';
-import { ROOT } from '../helpers/files.js';
+import { project, ROOT } from '../helpers/files.js';
+import { node } from '../helpers/processes.js';
 
 const eslint = new ESLint({ cwd: ROOT, overrideConfig: ts.configs.disableTypeChecked });
 
@@ -26,3 +28,19 @@ for (const [from, target, allowed] of [
     );
   });
 }
+
+test('an import circle is refused, even one of a type and a lazy import', async (t) => {
+  const p = project(t, {
+    'src/a.ts': "export type A = 1; export const load = () => import('./b.js');",
+    'src/b.ts': "import type { A } from './a.js'; export const b: A = 1;",
+  });
+  const cruiser = join(ROOT, 'node_modules/dependency-cruiser/bin/dependency-cruise.mjs');
+  const { status, stdout } = await node(p, [
+    cruiser,
+    '--config',
+    join(ROOT, '.dependency-cruiser.cjs'),
+    'src',
+  ]);
+  t.regex(stdout, /no-circular/);
+  t.is(status, 1);
+});

@@ -8,7 +8,7 @@ import { displayPath } from '../../system/files/paths.js';
 import { statIfExists } from '../../system/files/stat.js';
 import { eachFile } from '../../system/files/walk.js';
 import { createPacer } from '../../system/timing.js';
-import type { CHECKSUM_OPTIONS } from './checksum.js';
+import type { CHECKSUM_OPTIONS } from './checksum-options.js';
 
 export type ChecksumOptions = ParsedOptions<typeof CHECKSUM_OPTIONS>;
 

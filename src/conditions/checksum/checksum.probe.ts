@@ -1,6 +1,6 @@
 import { basename, dirname, resolve } from 'node:path';
 import type { Outcome, Scope } from '../../core/condition.js';
-import { invalid } from '../../core/options/check.js';
+import { invalid } from '../../core/options/faults.js';
 import { ConditionError } from '../../system/condition-error.js';
 import { algorithmOf, parseDigests, type StoredDigest } from '../../system/files/checksum-format.js';
 import { nodeAlgorithm } from '../../system/files/digest.js';

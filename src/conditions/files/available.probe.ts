@@ -1,7 +1,7 @@
 import { isBuiltin } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import type { Outcome, Scope } from '../../core/condition.js';
-import { invalid } from '../../core/options/check.js';
+import { invalid } from '../../core/options/faults.js';
 import { parsePaths } from '../../core/options/structures.js';
 import { wildcardFileset } from '../../system/files/fileset.js';
 import { findModule, findPackageFile } from '../../system/files/modules.js';

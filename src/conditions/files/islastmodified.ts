@@ -1,5 +1,5 @@
 import { defineCondition } from '../../core/define.js';
-import { missing } from '../../core/options/check.js';
+import { missing } from '../../core/options/faults.js';
 import { displayPath, resolvePath } from '../../system/files/paths.js';
 import { statIfExists } from '../../system/files/stat.js';
 import { parseDate } from '../../system/text/date.js';

@@ -1,6 +1,6 @@
 import type { Scope } from '../../core/condition.js';
 import { defineCondition } from '../../core/define.js';
-import { invalid, missing } from '../../core/options/check.js';
+import { invalid, missing } from '../../core/options/faults.js';
 import { parsePaths } from '../../core/options/structures.js';
 import { ConditionError } from '../../system/condition-error.js';
 import { displayPath } from '../../system/files/paths.js';

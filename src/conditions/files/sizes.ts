@@ -1,6 +1,6 @@
 import { statfsSync } from 'node:fs';
 import { defineCondition } from '../../core/define.js';
-import { invalid, missing } from '../../core/options/check.js';
+import { invalid, missing } from '../../core/options/faults.js';
 import { displayPath } from '../../system/files/paths.js';
 import { fileFault, statIfExists } from '../../system/files/stat.js';
 import { count, formatSize, parseSize } from '../../system/text/units.js';

@@ -1,5 +1,5 @@
 import type { Scope } from '../../core/condition.js';
-import { invalid } from '../../core/options/check.js';
+import { invalid } from '../../core/options/faults.js';
 import { parseFiles } from '../../core/options/structures.js';
 import type { Fileset } from '../../system/files/fileset.js';
 import { resolvePath } from '../../system/files/paths.js';

@@ -1,5 +1,5 @@
 import { defineCondition } from '../../core/define.js';
-import { invalid } from '../../core/options/check.js';
+import { invalid } from '../../core/options/faults.js';
 
 function parseRef(ref: string): string {
   if (/^[^\s-]/.test(String(ref))) return String(ref);

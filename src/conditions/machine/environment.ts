@@ -1,5 +1,5 @@
 import { defineCondition } from '../../core/define.js';
-import { invalid } from '../../core/options/check.js';
+import { invalid } from '../../core/options/faults.js';
 import { isFalseWord } from '../../core/values.js';
 import { describeProperty } from '../isset.js';
 

@@ -1,7 +1,7 @@
 import satisfies from 'semver/functions/satisfies.js';
 import validRange from 'semver/ranges/valid.js';
 import type { Outcome } from '../../core/condition.js';
-import { invalid } from '../../core/options/check.js';
+import { invalid } from '../../core/options/faults.js';
 
 export function checkNodeVersion(range: string): Outcome {
   if (range.trim() === '' || validRange(range) === null)

@@ -1,5 +1,5 @@
 import { defineCondition } from '../../core/define.js';
-import { invalid } from '../../core/options/check.js';
+import { invalid } from '../../core/options/faults.js';
 import { asList } from '../../core/values.js';
 
 function parseCommand(command: string | readonly string[]): string | readonly string[] {

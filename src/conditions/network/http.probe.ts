@@ -1,5 +1,5 @@
 import type { Outcome, Scope } from '../../core/condition.js';
-import { invalid } from '../../core/options/check.js';
+import { invalid } from '../../core/options/faults.js';
 import { resolvePath } from '../../system/files/paths.js';
 import { withTimeout } from '../../system/net/connect.js';
 import { describeFailure } from '../../system/net/failure.js';
@@ -9,7 +9,7 @@ import { proxyFor } from '../../system/net/proxy.js';
 import { readTextFile } from '../../system/text/decode.js';
 import { quote } from '../../system/text/quote.js';
 import { compileRegExp } from '../../system/text/regexp.js';
-import type { HttpOptions } from './http.js';
+import type { HttpOptions } from './http-options.js';
 import { DEFAULT_TIMEOUT_MS, socketFile } from './socket.js';
 
 function readCertificate(given: string | Uint8Array, baseDir: string): string {

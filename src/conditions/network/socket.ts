@@ -1,5 +1,5 @@
 import { defineCondition } from '../../core/define.js';
-import { invalid, missing } from '../../core/options/check.js';
+import { invalid, missing } from '../../core/options/faults.js';
 import { resolvePath } from '../../system/files/paths.js';
 import { isLoopback } from '../../system/net/loopback.js';
 

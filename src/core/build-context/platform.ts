@@ -2,7 +2,8 @@ import { release } from 'node:os';
 import type { Platform } from '../../system/operating-systems.js';
 import { nodeArch, nodeName, PLATFORM_NAMES } from '../../system/operating-systems.js';
 import { suggest } from '../../system/text/spelling.js';
-import { invalid, parseOptions } from '../options/check.js';
+import { parseOptions } from '../options/check.js';
+import { invalid } from '../options/faults.js';
 
 const OPTIONS = { name: { type: 'string' }, arch: { type: 'string' }, version: { type: 'string' } } as const;
 

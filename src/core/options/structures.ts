@@ -6,7 +6,12 @@ import { suggest } from '../../system/text/spelling.js';
 import { expand, isTemplate } from '../expand.js';
 import { valueText } from '../text-form.js';
 import { asList, isRecord } from '../values.js';
-import { convertOptions, invalid, missing, nameOptionsIn, parseOptions, type Stage } from './check.js';
+import type { Stage } from './convert.js';
+import { convertByRules, type DeclarationsOf } from './convert.js';
+import { invalid, missing } from './faults.js';
+import { nameOptionsIn } from './naming.js';
+import { PLAIN_TYPES } from './plain-types.js';
+import type { ParsedOptions } from './types.js';
 
 /** @internal */
 export const FILESET_OPTIONS = {
@@ -29,11 +34,19 @@ const MAPPER_OPTIONS = {
   mappers: { type: 'any' },
 } as const;
 
+function parsePlainOptions<D extends DeclarationsOf<keyof typeof PLAIN_TYPES>>(
+  declarations: D,
+  given: unknown,
+  stage: Stage,
+): ParsedOptions<D> {
+  return convertByRules(PLAIN_TYPES, declarations, nameOptionsIn(declarations, given), stage);
+}
+
 /** The items of a value, with lists flattened and each `{ refid }` replaced by what it names. */
 function itemsOf(value: unknown, stage: Stage, trail: string[] = []): unknown[] {
   if (Array.isArray(value)) return value.flatMap((item) => itemsOf(item, stage, trail));
   if (!isRecord(value) || !Object.keys(value).some((key) => key.toLowerCase() === 'refid')) return [value];
-  const { refid } = parseOptions({ refid: { type: 'string', required: true } }, value, stage);
+  const { refid } = parsePlainOptions({ refid: { type: 'string', required: true } }, value, stage);
   const { context, unset } = stage;
   if (!context) return [];
   const known = [...context.store.referenceTypes.keys()];
@@ -58,7 +71,12 @@ function patternList(given: unknown, items: string[] = []): string[] {
 
 function parseFileset(value: Record<string, unknown>, stage: Stage): Fileset {
   const named = nameOptionsIn(FILESET_OPTIONS, value);
-  const { includes, excludes, select, ...options } = convertOptions(FILESET_OPTIONS, named, stage);
+  const { includes, excludes, select, ...options } = convertByRules(
+    PLAIN_TYPES,
+    FILESET_OPTIONS,
+    named,
+    stage,
+  );
   if (select !== undefined && typeof select !== 'function')
     throw invalid(`select must be a function, not ${valueText(select)}`);
   return {
@@ -92,7 +110,7 @@ function functionMapper(map: (source: string) => unknown): Mapper {
 
 function parseOneMapper(value: unknown, stage: Stage): Mapper {
   if (typeof value === 'function') return functionMapper(value as (source: string) => unknown);
-  const options = parseOptions(MAPPER_OPTIONS, value, stage);
+  const options = parsePlainOptions(MAPPER_OPTIONS, value, stage);
   const { type, from = '', to = '', mappers } = options;
   if (!stage.context && [type, from].some(isTemplate)) return chainMappers([]);
   const simple = Object.entries(SIMPLE_MAPPERS).find(([name]) => name === type)?.[1];

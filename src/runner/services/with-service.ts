@@ -1,7 +1,7 @@
 import type { Test } from '../../core/condition.js';
 import type { Context } from '../../core/context.js';
 import type { EvaluateOptions } from '../../core/evaluate.js';
-import { blaming, invalid } from '../../core/options/check.js';
+import { blaming, invalid } from '../../core/options/faults.js';
 import type { Duration } from '../../core/options/types.js';
 import { requireTest } from '../../core/settle.js';
 import { createStep } from '../steps/step.js';

@@ -2,7 +2,7 @@ import type { Finding, Test } from '../../core/condition.js';
 import type { Context, PropertyValue } from '../../core/context.js';
 import { assess, type EvaluateOptions } from '../../core/evaluate.js';
 import { expandText } from '../../core/expand.js';
-import { blaming, invalid } from '../../core/options/check.js';
+import { blaming, invalid } from '../../core/options/faults.js';
 import { requireTest } from '../../core/settle.js';
 import { identityOf, valueText } from '../../core/text-form.js';
 import { createStep, type Step } from './step.js';

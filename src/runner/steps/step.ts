@@ -3,7 +3,9 @@ import { sharedContext } from '../../core/build-context/shared.js';
 import type { Evaluation } from '../../core/condition.js';
 import type { Context } from '../../core/context.js';
 import { EVALUATE_OPTIONS } from '../../core/evaluate.js';
-import { blame, blaming, convertOptions, expandOptions, nameOptionsIn } from '../../core/options/check.js';
+import { convertOptions, expandOptions } from '../../core/options/check.js';
+import { blame, blaming } from '../../core/options/faults.js';
+import { nameOptionsIn } from '../../core/options/naming.js';
 import type { Declarations, ParsedOptions } from '../../core/options/types.js';
 import { ConditionError } from '../../system/condition-error.js';
 

@@ -1,6 +1,6 @@
-import { CHECKSUM_OPTIONS, validateChecksum } from '../../conditions/checksum/checksum.js';
+import { CHECKSUM_OPTIONS, validateChecksum } from '../../conditions/checksum/checksum-options.js';
 import { withProgress, type EvaluateOptions } from '../../core/evaluate.js';
-import { invalid, missing } from '../../core/options/check.js';
+import { invalid, missing } from '../../core/options/faults.js';
 import type { GivenOptions } from '../../core/options/types.js';
 import { createStep, type Step } from './step.js';
 

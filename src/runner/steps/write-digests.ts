@@ -7,7 +7,7 @@ import {
   type ChecksumOptions,
 } from '../../conditions/checksum/checksum-files.js';
 import type { Evaluation } from '../../core/condition.js';
-import { invalid } from '../../core/options/check.js';
+import { invalid } from '../../core/options/faults.js';
 import { formatDigest } from '../../system/files/checksum-format.js';
 import { relativeName } from '../../system/files/paths.js';
 import { writeAtomically } from '../../system/files/write.js';

@@ -13,7 +13,7 @@ import { guardedWork, perform } from '../work/guard.js';
 import { commandRecipe } from '../work/recipe.js';
 import { runAction } from './actions.js';
 import type { TaskNode } from './graph.js';
-import type { TaskResult } from './run.js';
+import type { TaskResult } from './result.js';
 import { schedule } from './schedule.js';
 import type { Action } from './task.js';
 

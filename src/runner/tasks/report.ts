@@ -5,7 +5,7 @@ import { treeOf } from '../../core/output/wording.js';
 import { formatDuration } from '../../system/text/units.js';
 import { now } from '../../system/timing.js';
 import type { Listener } from './execute.js';
-import type { TaskResult } from './run.js';
+import type { TaskResult } from './result.js';
 
 const MARKS: Record<TaskResult['status'], string> = {
   ran: '✓',

@@ -1,11 +1,12 @@
 import { sharedContext } from '../../core/build-context/shared.js';
 import { EVALUATE_OPTIONS, type EvaluateOptions } from '../../core/evaluate.js';
-import { blaming, invalid, parseOptions } from '../../core/options/check.js';
+import { parseOptions } from '../../core/options/check.js';
+import { blaming, invalid } from '../../core/options/faults.js';
 import { asList, isRecord } from '../../core/values.js';
-import type { Verdict } from '../../core/verdict.js';
 import type { Step } from '../steps/step.js';
 import { inOrder, TaskGraph } from './graph.js';
 import { createReporter } from './report.js';
+import { RunError, type TaskResult } from './result.js';
 import { isRunnable, type Task } from './task.js';
 
 export interface RunOptions extends EvaluateOptions {
@@ -23,32 +24,6 @@ export interface RunOptions extends EvaluateOptions {
   explain?: boolean;
   /** Prints failures only. */
   quiet?: boolean;
-}
-
-export interface TaskResult {
-  name: string;
-  /** `stopped` and `not run` follow from another task's failure, or from a signal. */
-  status: 'ran' | 'would run' | 'skipped' | 'failed' | 'stopped' | 'not run';
-  /** The error's message, or what the guard found. */
-  reason?: string;
-  verdict?: Verdict;
-  /** In milliseconds. */
-  duration: number;
-}
-
-/** @internal */
-export class RunError extends Error {
-  override readonly name = 'RunError';
-  constructor(
-    readonly results: TaskResult[],
-    readonly exitCode: number,
-    cause: unknown,
-  ) {
-    const failures = results
-      .filter(({ status }) => status === 'failed')
-      .map(({ name, reason }) => `${name} failed: ${reason}`);
-    super(failures.join('\n') || 'the run was stopped', { cause });
-  }
 }
 
 const SWITCH = { type: 'boolean', default: false } as const;

@@ -1,7 +1,8 @@
 import { and, not } from '../../conditions/logic.js';
 import type { Test } from '../../core/condition.js';
 import type { Context } from '../../core/context.js';
-import { blaming, invalid, parseOptions } from '../../core/options/check.js';
+import { parseOptions } from '../../core/options/check.js';
+import { blaming, invalid } from '../../core/options/faults.js';
 import { valueText } from '../../core/text-form.js';
 import { asList } from '../../core/values.js';
 import { sourceOfCaller } from '../../system/files/caller.js';

@@ -1,6 +1,6 @@
 import type { Test } from '../../core/condition.js';
 import type { EvaluateOptions } from '../../core/evaluate.js';
-import { blaming, invalid } from '../../core/options/check.js';
+import { blaming, invalid } from '../../core/options/faults.js';
 import type { Duration, ParsedOptions, Template } from '../../core/options/types.js';
 import { say } from '../../core/output/say.js';
 import { reasonFor } from '../../core/output/wording.js';

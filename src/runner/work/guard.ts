@@ -7,7 +7,7 @@ import {
   type GuardedWork,
   type Test,
 } from '../../core/condition.js';
-import { invalid } from '../../core/options/check.js';
+import { invalid } from '../../core/options/faults.js';
 import { reasonFor } from '../../core/output/wording.js';
 import { flatten, plan, requireTest, settle } from '../../core/settle.js';
 import { decisionBehind } from '../steps/condition-step.js';

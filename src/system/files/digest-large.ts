@@ -1,7 +1,7 @@
 import type { Hash } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import { READ_FLAGS } from './chunks.js';
-import type { Hashing } from './digest.js';
+import type { Hashing } from './hashing.js';
 
 /** Reads the next piece on another thread while this one hashes the last. */
 export async function feedLargeFile(

@@ -1,8 +1,8 @@
 import { createHash, getHashes } from 'node:crypto';
 import { ConditionError } from '../condition-error.js';
 import { suggest } from '../text/spelling.js';
-import type { Pacer } from '../timing.js';
 import { readChunks } from './chunks.js';
+import type { Hashing } from './hashing.js';
 import { fileFault } from './stat.js';
 
 const DEFAULT_BUFFER_SIZE = 4 * 1024 * 1024;
@@ -16,14 +16,6 @@ export function nodeAlgorithm(name: string): string {
   if (found) return found;
   const message = `unknown algorithm '${name}'. ${suggest(name, JAVA_NAMES)}`;
   throw new ConditionError('INVALID_OPTION', message, { option: 'algorithm' });
-}
-
-export interface Hashing {
-  algorithm: string;
-  pacer: Pacer;
-  bufferSize?: number;
-  /** Told now and then how much of a large file has been hashed, from 0 to 1. */
-  onProgress?: (path: string, fraction: number) => void;
 }
 
 /** The digest of a file of about `size` bytes, in constant memory. */

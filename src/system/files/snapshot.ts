@@ -1,8 +1,9 @@
 import { resolve } from 'node:path';
 import { codeOf } from '../condition-error.js';
-import { digestFile, type Hashing } from './digest.js';
+import { digestFile } from './digest.js';
 import type { MatchOptions } from './fileset-rules.js';
 import type { Fileset } from './fileset.js';
+import type { Hashing } from './hashing.js';
 import { relativeName } from './paths.js';
 import { findFile } from './walk.js';
 

@@ -3,7 +3,7 @@ import { createBrotliDecompress, createUnzip } from 'node:zlib';
 import { ConditionError } from '../condition-error.js';
 import { substringFinder } from '../text/search.js';
 import { Unreachable } from './failure.js';
-import type { Response } from './send.js';
+import type { Response } from './messages.js';
 
 const MAX_BODY = 16 * 1024 * 1024;
 

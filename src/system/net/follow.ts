@@ -2,7 +2,8 @@ import { setMaxListeners } from 'node:events';
 import { unescape } from 'node:querystring';
 import { ConditionError } from '../condition-error.js';
 import { Unreachable } from './failure.js';
-import { send, type Request, type Response } from './send.js';
+import type { Request, Response } from './messages.js';
+import { send } from './send.js';
 
 const MAX_REDIRECTS = 10;
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);

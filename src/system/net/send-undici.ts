@@ -4,7 +4,7 @@ import { checkServerIdentity, type PeerCertificate } from 'node:tls';
 import { Client, ProxyAgent } from 'undici';
 import { onAbort } from '../timing.js';
 import { addressOptions } from './connect.js';
-import type { Request, Response } from './send.js';
+import type { Request, Response } from './messages.js';
 
 /** Some Node 22 releases take an IPv6 address for a host name, and so refuse a certificate that is made out to it. */
 const checkIdentity = (host: string, certificate: PeerCertificate): Error | undefined =>

@@ -1,25 +1,6 @@
 import { request as plainRequest, type IncomingMessage } from 'node:http';
-import type { Readable } from 'node:stream';
 import { openSocket } from './connect.js';
-
-export interface Request {
-  url: URL;
-  method: string;
-  /** Names in lower case. */
-  headers: Record<string, string>;
-  proxy?: URL;
-  socketPath?: string;
-  ca?: (string | Buffer)[];
-  insecure?: boolean;
-  /** Aborting closes the connection, whatever state it is in. Every request must be aborted in the end. */
-  signal: AbortSignal;
-}
-
-export interface Response {
-  status: number;
-  headers: Record<string, string | string[] | undefined>;
-  body: Readable;
-}
+import type { Request, Response } from './messages.js';
 
 async function sendPlain({ url, method, headers, socketPath, signal }: Request): Promise<Response> {
   // The request is built only once there is a connection, which keeps polling a closed port cheap.

@@ -1,0 +1,79 @@
+import { ConditionError, messageOf } from '../../system/condition-error.js';
+import { nearest } from '../../system/text/spelling.js';
+import type { Context } from '../context.js';
+import { isTemplate } from '../expand.js';
+import { valueText } from '../text-form.js';
+import { type Options } from '../values.js';
+import { invalid, missing } from './faults.js';
+import type { OptionDeclaration, ParsedOptions } from './types.js';
+
+/**
+ * Options are checked twice. When a condition is built there is no context, so templates and
+ * references are let through; when it is evaluated, they are resolved and checked too.
+ */
+export interface Stage {
+  context?: Context;
+  /** Collects the names of the `${properties}` that are not set. */
+  unset?: Set<string>;
+}
+
+/** Words for what a type takes, and a function that converts a value or returns undefined to refuse it. */
+type TypeRule = [expected: string, convert: (value: unknown, stage: Stage) => unknown];
+
+export type TypeRules<Type extends string> = Readonly<Record<Type, TypeRule>>;
+
+/** Declarations that use only these types. */
+export type DeclarationsOf<Type> = Readonly<Record<string, OptionDeclaration & { type: Type }>>;
+
+function convertOne(
+  [expected, convert]: TypeRule,
+  name: string,
+  declaration: OptionDeclaration,
+  value: unknown,
+  stage: Stage,
+): unknown {
+  const { values, range, parse, hint } = declaration;
+  const refuse = (wanted: string): never => {
+    const near = values && nearest(String(value), values);
+    const advice = hint?.(String(value)) ?? (near && `Did you mean '${near}'?`);
+    throw invalid(
+      `option '${name}' must be ${wanted}, not ${valueText(value)}${advice ? `. ${advice}` : ''}`,
+      name,
+    );
+  };
+  let result: unknown;
+  try {
+    result = parse ? parse(value as never) : convert(value, stage);
+  } catch (cause) {
+    const code = cause instanceof ConditionError ? cause.code : 'INVALID_OPTION';
+    throw new ConditionError(code, `option '${name}': ${messageOf(cause)}`, { option: name, cause });
+  }
+  if (values)
+    return (
+      values.find((one) => one.toLowerCase() === String(result).toLowerCase()) ??
+      refuse(`one of ${values.join(', ')}`)
+    );
+  if (result === undefined) return refuse(expected);
+  if (range && !(Number(result) >= range[0] && Number(result) <= range[1])) {
+    refuse(range[1] === Infinity ? `at least ${range[0]}` : `from ${range[0]} to ${range[1]}`);
+  }
+  return result;
+}
+
+/** Checks options that carry their declared names, and converts each by the rule for its type. */
+export function convertByRules<Type extends string, D extends DeclarationsOf<Type>>(
+  rules: TypeRules<Type>,
+  declarations: D,
+  named: Options,
+  stage: Stage,
+): ParsedOptions<D> {
+  const parsed: Options = {};
+  for (const [name, declaration] of Object.entries<DeclarationsOf<Type>[string]>(declarations)) {
+    const value = Object.hasOwn(named, name) ? named[name] : declaration.default;
+    if (value === undefined && declaration.required) throw missing(`option '${name}' is required`, name);
+    if (value === undefined) continue;
+    const isForLater = !stage.context && isTemplate(value);
+    parsed[name] = isForLater ? value : convertOne(rules[declaration.type], name, declaration, value, stage);
+  }
+  return parsed as ParsedOptions<D>;
+}
