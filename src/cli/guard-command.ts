@@ -1,11 +1,10 @@
-import type { Finding, GuardedWork, Test } from '../core/condition.js';
+import type { Finding, Test } from '../core/condition.js';
 import type { Context } from '../core/context.js';
 import { assess } from '../core/evaluate.js';
 import { say } from '../core/output/say.js';
 import { reasonFor, treeOf } from '../core/output/wording.js';
 import { toVerdict } from '../core/verdict.js';
-import { guardedWork, perform } from '../runner/work/guard.js';
-import { commandRecipe } from '../runner/work/recipe.js';
+import { guardWork, type Guard } from '../runner/work/guard.js';
 import { resolvePath } from '../system/files/paths.js';
 import { checkCommand, describeCommand, type Command } from '../system/process/command.js';
 import type { Invocation } from './args.js';
@@ -28,14 +27,16 @@ async function setProperty(
 }
 
 /** Each command, with its arguments, keeps `changed` records of its own. */
-function workOf(
+function guardOf(
   command: Command,
   { start = [], force, 'dry-run': dryRun }: OptionValues,
   context: Context,
-): GuardedWork {
-  const recipe = (): string =>
-    commandRecipe([command, ...start.map((line) => ({ line }))], context.store.properties, context);
-  return guardedWork({ id: `command ${describeCommand(command)}`, recipe, force, dryRun });
+): Guard {
+  const commands = {
+    list: [command, ...start.map((line) => ({ line }))],
+    properties: context.store.properties,
+  };
+  return guardWork({ id: `command ${describeCommand(command)}`, commands }, { context, force, dryRun });
 }
 
 function checkOptions({ save, set, reuse, start }: OptionValues): void {
@@ -50,15 +51,15 @@ export async function guardCommand(invocation: Invocation, test: Test, context: 
   checkOptions(options);
   const { whenTrue, whenFalse } = readBranches(invocation);
   for (const command of [whenTrue, whenFalse]) if (command) checkCommand(command, context.baseDir);
-  const work = whenTrue && workOf(whenTrue, options, context);
-  const evaluation = { context, work };
+  const guard = whenTrue && guardOf(whenTrue, options, context);
+  const evaluation = guard?.evaluation ?? { context };
 
   async function execute(command: Command, finding: Finding): Promise<number> {
     const { runCommand } = await import('../runner/work/run-command.js');
     const run = () => runCommand(command, context);
-    const isGuarded = work && command === whenTrue;
+    const isGuarded = guard && command === whenTrue;
     const ending = await (isGuarded
-      ? perform(finding, { context, work }, run, ({ status, interrupted }) => status === 0 && !interrupted)
+      ? guard.perform(finding, run, ({ status, interrupted }) => status === 0 && !interrupted)
       : run());
     return ending.status;
   }

@@ -1,4 +1,5 @@
 import type { Context } from './context.js';
+import type { GuardedWork } from './guarded-work.js';
 
 /** An answer with what was seen on the way to it, such as `{ result: false, observed: 'answered 503' }`. */
 export interface Outcome {
@@ -69,32 +70,6 @@ export interface WaitHints {
   costly(): void;
   /** The user allows the check this many milliseconds. */
   allow(ms: number): void;
-}
-
-/**
- * A record that has to follow the guarded work.
- * @internal
- */
-export interface Ledger {
-  /** Called before the work starts. */
-  open(): void;
-  /** Called when the work has ended. */
-  close(succeeded: boolean): Promise<void>;
-}
-
-/**
- * The work that an evaluation decides about.
- * @internal
- */
-export interface GuardedWork {
-  /** Tells this work from all other work in the project. */
-  readonly id: string;
-  /** Everything beside its id that defines what the work does. */
-  recipe(): string;
-  readonly force: boolean;
-  readonly dryRun: boolean;
-  /** By the file that holds each record. */
-  readonly ledgers: Map<string, Ledger>;
 }
 
 /**

@@ -8,7 +8,7 @@ import { reasonFor, treeOf } from '../core/output/wording.js';
 import { isRecord } from '../core/values.js';
 import { condition, decisionBehind } from '../runner/steps/condition-step.js';
 import { waitfor } from '../runner/waiting/waitfor.js';
-import { toGuardTest } from '../runner/work/guard.js';
+import { toGuardTest } from '../runner/work/guard-test.js';
 import { ConditionError } from '../system/condition-error.js';
 import type { Grunt, RunningTask } from './api.js';
 import { publishProperties } from './templates.js';

@@ -8,7 +8,8 @@ import { reasonFor } from '../core/output/wording.js';
 import { identityOf, valueText } from '../core/text-form.js';
 import { callBack } from '../runner/steps/step.js';
 import { completion, signalsCompletion } from '../runner/work/completion.js';
-import { guardedWork, perform, toGuardTest } from '../runner/work/guard.js';
+import { toGuardTest } from '../runner/work/guard-test.js';
+import { guardWork } from '../runner/work/guard.js';
 import { sourceOfCaller } from '../system/files/caller.js';
 
 type Done = (error?: Error | null) => void;
@@ -62,16 +63,16 @@ function guard(kind: typeof when, test: Test, task: GulpTask, elseTask: GulpTask
   const name = nameOf(task);
   const id = workId(task);
   // Read now: under a watcher the file can change while this process still runs the old code.
-  const recipe = identityOf({ task: unwrap(task) }) + sourceOfCaller(kind)();
+  const code = identityOf({ task: unwrap(task) }) + sourceOfCaller(kind)();
 
   async function run(self: unknown): Promise<void> {
     const context = sharedContext();
-    const evaluation = {
-      context,
-      work: guardedWork({ id, recipe: () => recipe }),
-    };
-    const finding = await assess(test, evaluation);
-    if (finding.result) return void (await perform(finding, evaluation, () => runTask(task, self)));
+    const work = guardWork({ id, code: () => code }, { context });
+    const finding = await assess(test, work.evaluation);
+    if (finding.result) {
+      await work.perform(finding, () => runTask(task, self));
+      return;
+    }
     say(
       context,
       `skipped ${name}${elseTask ? ` for ${nameOf(elseTask)}` : ''}: ${reasonFor(finding, context)}`,

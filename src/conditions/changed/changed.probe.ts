@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import type { GuardedWork, Outcome, Scope } from '../../core/condition.js';
+import type { Outcome, Scope } from '../../core/condition.js';
 import type { Context } from '../../core/context.js';
+import type { GuardedWork } from '../../core/guarded-work.js';
 import { say } from '../../core/output/say.js';
 import type { Fileset } from '../../system/files/fileset.js';
 import { countOf, differences } from '../../system/files/snapshot.js';

@@ -1,5 +1,6 @@
 import { rmSync } from 'node:fs';
-import type { Evaluation, Ledger } from '../../core/condition.js';
+import type { Evaluation } from '../../core/condition.js';
+import type { Ledger } from '../../core/guarded-work.js';
 import { say } from '../../core/output/say.js';
 import { messageOf } from '../../system/condition-error.js';
 import { differences, findRewritten } from '../../system/files/snapshot.js';

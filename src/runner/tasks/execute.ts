@@ -9,8 +9,7 @@ import { ConditionError, messageOf } from '../../system/condition-error.js';
 import { checkCommand } from '../../system/process/command.js';
 import { deferSignals } from '../../system/process/signals.js';
 import { createPacer, now } from '../../system/timing.js';
-import { guardedWork, perform } from '../work/guard.js';
-import { commandRecipe } from '../work/recipe.js';
+import { guardWork } from '../work/guard.js';
 import { runAction } from './actions.js';
 import type { TaskNode } from './graph.js';
 import type { TaskResult } from './result.js';
@@ -56,14 +55,13 @@ async function runTask(
 ): Promise<Ending> {
   const { context, signal, jobs, dryRun, force } = settings;
   const { test = true, actions, source } = node.task;
-  const recipe = (): string =>
-    commandRecipe(commandsOf(actions), given, context) + identityOf({ actions }) + (source?.() ?? '');
-  const evaluation = {
-    context,
-    signal,
-    work: guardedWork({ id: `task ${node.name}`, recipe, force, dryRun }),
+  const work = {
+    id: `task ${node.name}`,
+    commands: { list: commandsOf(actions), properties: given },
+    code: () => identityOf({ actions }) + (source?.() ?? ''),
   };
-  const finding = await assess(test, evaluation);
+  const guard = guardWork(work, { context, signal, force, dryRun });
+  const finding = await assess(test, guard.evaluation);
   const verdict = node.task.test === undefined ? undefined : toVerdict(finding, context);
   const why = verdict && { reason: reasonOf(verdict), verdict };
   if (verdict) listener.decided(node, finding);
@@ -76,7 +74,7 @@ async function runTask(
   if (dryRun) await runAll(actions.filter(isHarmless));
   else if (actions.length > 0) {
     listener.started(node);
-    await perform(finding, evaluation, () => runAll(actions));
+    await guard.perform(finding, () => runAll(actions));
   }
   return { status: dryRun ? 'would run' : 'ran', ...why };
 }

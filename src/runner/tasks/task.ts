@@ -7,7 +7,7 @@ import { valueText } from '../../core/text-form.js';
 import { asList } from '../../core/values.js';
 import { sourceOfCaller } from '../../system/files/caller.js';
 import type { Step } from '../steps/step.js';
-import { toGuardTest } from '../work/guard.js';
+import { toGuardTest } from '../work/guard-test.js';
 
 /** Work in JavaScript. A promise, stream or child process that it returns is waited for. */
 export type TaskFunction = (context: Context, scope: { readonly signal: AbortSignal }) => unknown;

@@ -1,48 +1,21 @@
-import { isset } from '../../conditions/isset.js';
-import {
-  isCondition,
-  type Condition,
-  type Evaluation,
-  type Finding,
-  type GuardedWork,
-  type Test,
-} from '../../core/condition.js';
-import { invalid } from '../../core/options/faults.js';
-import { reasonFor } from '../../core/output/wording.js';
-import { flatten, plan, requireTest, settle } from '../../core/settle.js';
-import { decisionBehind } from '../steps/condition-step.js';
+import { isCondition, type Evaluation, type Finding } from '../../core/condition.js';
+import type { GuardedWork, Ledger } from '../../core/guarded-work.js';
+import { flatten, plan, settle } from '../../core/settle.js';
+import { recipeOf, type Work } from './recipe.js';
 
-/** As in Ant's `if`, a property counts when it is set, whatever its value. If a step decided it, the verdict says how. */
-function propertyTest(name: string): Condition {
-  if (/[(=]|&&|\|\|/.test(name))
-    throw invalid(`a string here names a property, and '${name}' looks like an expression; use the builders`);
-  const plain = isset(name);
-  return {
-    ...plain,
-    async check(scope) {
-      const { result, observed } = await plain.check(scope);
-      const decision = decisionBehind(name, scope.context);
-      return {
-        result,
-        observed:
-          decision?.result === result ? `${observed}, as ${reasonFor(decision, scope.context)}` : observed,
-      };
-    },
-  };
+export interface GuardSettings extends Pick<Evaluation, 'context' | 'signal'> {
+  /** Makes every `changed` true. */
+  force?: boolean;
+  /** Keeps `changed` from writing anything. */
+  dryRun?: boolean;
 }
 
-/** What `when`, `unless` and a task's `if` accept: a test, or the name of a property. */
-export const toGuardTest = (test: unknown): Test =>
-  typeof test === 'string' ? propertyTest(test) : requireTest(test);
-
-export const guardedWork = (
-  work: Pick<GuardedWork, 'id' | 'recipe'> & Partial<GuardedWork>,
-): GuardedWork => ({
-  ...work,
-  force: work.force ?? false,
-  dryRun: work.dryRun ?? false,
-  ledgers: new Map(),
-});
+export interface Guard {
+  /** What the guard's test has to be evaluated with, so that `changed` knows the work. */
+  evaluation: Evaluation;
+  /** Does the work that `finding` has allowed, and keeps the `changed` records in step with it. */
+  perform<T>(finding: Finding, run: () => Promise<T>, succeeded?: (result: T) => boolean): Promise<T>;
+}
 
 /** Makes sure that no `changed` record outlives this work, even one that the evaluation never got to. */
 async function coverUnreachedRecords(
@@ -62,22 +35,27 @@ async function coverUnreachedRecords(
     (await import('../../conditions/changed/changed.probe.js')).forgetWork(work, evaluation.context);
 }
 
-/** Does the work that `finding` has allowed, and keeps the `changed` records in step with it. */
-export async function perform<T>(
-  finding: Finding,
-  evaluation: Evaluation & { work: GuardedWork },
-  run: () => Promise<T>,
-  succeeded: (result: T) => boolean = () => true,
-): Promise<T> {
-  const { ledgers } = evaluation.work;
-  await coverUnreachedRecords(finding, evaluation, evaluation.work);
-  for (const ledger of ledgers.values()) ledger.open();
-  let success = false;
-  try {
-    const result = await run();
-    success = succeeded(result) && !evaluation.signal?.aborted;
-    return result;
-  } finally {
-    for (const ledger of ledgers.values()) await ledger.close(success);
-  }
+/** The one way to run guarded work. Each host only describes its work, so all agree on when it is the same. */
+export function guardWork(
+  description: Work,
+  { context, signal, force = false, dryRun = false }: GuardSettings,
+): Guard {
+  const ledgers = new Map<string, Ledger>();
+  const work = { id: description.id, recipe: () => recipeOf(description, context), force, dryRun, ledgers };
+  const evaluation = { context, signal, work };
+  return {
+    evaluation,
+    async perform(finding, run, succeeded = () => true) {
+      await coverUnreachedRecords(finding, evaluation, work);
+      for (const ledger of ledgers.values()) ledger.open();
+      let success = false;
+      try {
+        const result = await run();
+        success = succeeded(result) && !signal?.aborted;
+        return result;
+      } finally {
+        for (const ledger of ledgers.values()) await ledger.close(success);
+      }
+    },
+  };
 }
