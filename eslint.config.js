@@ -5,7 +5,7 @@ import ts from 'typescript-eslint';
 
 const ADAPTERS = ['gulp', 'grunt', 'cli'];
 
-/** Keeps a layer from importing the layers above it, statically or lazily. */
+/** Keeps the files of a folder from importing what is built on them, statically or lazily. */
 function layer(name, forbidden) {
   const regex = `^(\\.\\.\\/)+(${[...forbidden, 'index'].join('|')})[.\\/]`;
   const message = `src/${name} may not import ${forbidden.join(', ')} or the entry point; see docs/architecture.md.`;
@@ -34,6 +34,10 @@ export default defineConfig(
   layer('core', ['conditions', 'runner', ...ADAPTERS]),
   layer('conditions', ['runner', ...ADAPTERS]),
   layer('runner', ADAPTERS),
+  layer('runner/steps', ['waiting', 'work', 'services', 'tasks', ...ADAPTERS]),
+  layer('runner/waiting', ['services', 'tasks', ...ADAPTERS]),
+  layer('runner/work', ['services', 'tasks', ...ADAPTERS]),
+  layer('runner/services', ['tasks', ...ADAPTERS]),
   ADAPTERS.map((name) =>
     layer(
       name,

@@ -15,6 +15,9 @@ for (const [from, target, allowed] of [
   ['conditions', '../runner/steps/step.js', false],
   ['runner', '../core/define.js', true],
   ['runner', '../cli/main.js', false],
+  ['runner/tasks', '../work/guard.js', true],
+  ['runner/work', '../tasks/task.js', false],
+  ['runner/steps', '../../cli/main.js', false],
   ['gulp', '../grunt/index.js', false],
   ['cli', '../index.js', false],
 ]) {
