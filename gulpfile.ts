@@ -1,7 +1,7 @@
 import { rm } from 'node:fs/promises';
 import { parallel, series } from 'gulp';
 import { bundleTypes } from './scripts/bundle-types.js';
-import { bundleBin, bundleLibrary, writeNotices } from './scripts/bundle.js';
+import { bundleBin, bundleLibrary } from './scripts/bundle.js';
 import { when } from './src/gulp/index.js';
 import { changed } from './src/index.js';
 
@@ -11,7 +11,7 @@ const inputs = ['src', 'scripts/bundle*.ts', 'package*.json', 'tsconfig*.json'];
 
 export const build = when(
   changed(inputs, 'dist'),
-  series(clean, parallel(bundleLibrary, bundleBin, bundleTypes, writeNotices)),
+  series(clean, parallel(bundleLibrary, bundleBin, bundleTypes)),
 );
 
 export default build;

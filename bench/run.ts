@@ -5,11 +5,13 @@ import { changed, checksum, filesmatch, growth, uptodate } from './files.js';
 import { here, node, peer, race, runIf, timed } from './measure.js';
 import { idling, oneRequest, reactions } from './waiting.js';
 
+const HAS_COMPILE_CACHE = 'enableCompileCache' in process.getBuiltinModule('node:module');
+
 const start = (): Promise<void> =>
   race({
     title: 'Start, evaluate, exit',
     runs: 101,
-    atMost: 1.25,
+    atMost: HAS_COMPILE_CACHE ? 1.2 : 1.35,
     ours: timed(runIf("and(isset('env.CI'), os({family:'unix'}))"), SCRATCH),
     peers: {
       'node -e 0': timed(node('-e', '0'), SCRATCH),

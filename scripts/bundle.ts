@@ -1,134 +1,105 @@
-import { chmod, mkdir, readFile, writeFile } from 'node:fs/promises';
-import { join, relative, sep } from 'node:path';
-import { build, transform, type BuildOptions, type Plugin } from 'esbuild';
+// Rollup splits the code at each `import()`, so what a run loads follows from the source alone.
+import { chmod } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
+import { transform, type TransformOptions } from 'esbuild';
+import { rollup, type OutputOptions, type Plugin, type RollupOptions } from 'rollup';
 import manifest from '../package.json' with { type: 'json' };
 
-/** So little of these is used that they are bundled, which keeps an install under 7 MB. */
-const BUNDLED = ['ci-info', 'semver'];
+const TARGET = 'node20.19';
 
-export async function writeNotices(): Promise<void> {
-  const notices = await Promise.all(
-    BUNDLED.map(
-      async (name) => `Bundled from ${name}:\n\n${await readFile(`node_modules/${name}/LICENSE`, 'utf8')}`,
-    ),
-  );
-  await mkdir('dist', { recursive: true });
-  await writeFile('dist/NOTICES.txt', notices.join('\n\n'));
-}
+const isDependency = (id: string): boolean =>
+  Object.keys(manifest.dependencies).some((name) => id === name || id.startsWith(`${name}/`));
 
-const shared: BuildOptions = {
-  bundle: true,
-  platform: 'node',
-  target: 'node20.19',
-  external: Object.keys(manifest.dependencies),
-  logLevel: 'warning',
+const typescript: Plugin = {
+  name: 'typescript',
+  resolveId(id, importer) {
+    if (importer === undefined || !id.startsWith('.')) return null;
+    return resolve(dirname(importer), id.replace(/\.js$/, '.ts'));
+  },
+  async transform(source, path) {
+    if (path.endsWith('.json')) return `export default ${source}`;
+    if (!path.endsWith('.ts')) return null;
+    const { code } = await transform(source, { loader: 'ts', sourcefile: path });
+    return code;
+  },
 };
 
+const BUILT_IN = '\0built-in ';
+
 /**
- * esbuild makes a chunk for each set of entry points that share a module, which would shatter what every run needs
- * into dozens. If each lazy entry point imports all of that, it stays in one piece.
+ * An ES module's import of a built-in reads all its exports, and so loads the parts that Node itself puts off:
+ * for node:http, a whole second HTTP client. This takes them from `process.getBuiltinModule` instead.
  */
-const keepWhole = (core: string): Plugin => ({
-  name: 'keep-core-whole',
-  setup(plugin) {
-    plugin.onResolve({ filter: /^\./ }, ({ kind, path, resolveDir }) =>
-      kind === 'dynamic-import'
-        ? { path: relative('.', join(resolveDir, path)).replaceAll(sep, '/'), namespace: 'lazy' }
-        : undefined,
-    );
-    plugin.onLoad({ filter: /^/, namespace: 'lazy' }, ({ path }) => ({
-      contents: `import '${core}'; export * from './${path}';`,
-      resolveDir: '.',
-    }));
+const leanBuiltIns: Plugin = {
+  name: 'lean-built-ins',
+  resolveId(id, importer) {
+    if (!id.startsWith('node:')) return null;
+    // A module for each importer, since a shared one would become a chunk of its own.
+    return { id: `${BUILT_IN}${importer} ${id}`, meta: { builtIn: id }, syntheticNamedExports: true };
+  },
+  load(id) {
+    if (!id.startsWith(BUILT_IN)) return null;
+    const name = this.getModuleInfo(id)?.meta.builtIn as string;
+    return `export default /* @__PURE__ */ process.getBuiltinModule('${name}');`;
+  },
+};
+
+const minify = (options: TransformOptions): Plugin => ({
+  name: 'minify',
+  async renderChunk(chunk) {
+    const { code } = await transform(chunk, {
+      target: TARGET,
+      supported: { 'import-attributes': true }, // Node refuses to import JSON without them.
+      lineLimit: 160,
+      ...options,
+    });
+    return code;
   },
 });
 
-/** The library, as ES modules that load what they need when they need it. */
+async function bundle(input: RollupOptions, output: OutputOptions): Promise<void> {
+  const build = await rollup({
+    ...input,
+    onwarn(warning, warn) {
+      // A package that is no dependency would be found in this checkout, and be missing once installed.
+      if (warning.code === 'UNRESOLVED_IMPORT') throw new Error(warning.message);
+      warn(warning);
+    },
+  });
+  await build.write({
+    generatedCode: { preset: 'es2015', symbols: false },
+    hoistTransitiveImports: false,
+    ...output,
+  });
+  await build.close();
+}
+
+/** The library, as ES modules. Names are kept, for the sake of users' stack traces. */
 export async function bundleLibrary(): Promise<void> {
-  const { outputFiles } = await build({
-    ...shared,
-    entryPoints: { index: 'src/index.ts', gulp: 'src/gulp/index.ts', grunt: 'src/grunt/index.ts' },
-    format: 'esm',
-    splitting: true,
-    plugins: [keepWhole('./src/index.js')],
-    chunkNames: 'chunks/[name]-[hash]',
-    outdir: 'dist',
-    write: false,
-  });
-  await mkdir('dist/chunks', { recursive: true });
-  for (const { path, text } of outputFiles) {
-    // Importing a built-in module reads all its exports, and so loads the parts that Node itself puts off.
-    const lean = text.replace(
-      /^import (\{[^}]*\}) from ("node:.*");$/gm,
-      (_, names: string, id: string) =>
-        `const ${names.replaceAll(' as ', ': ')} = process.getBuiltinModule(${id});`,
-    );
-    await writeFile(
-      path,
-      (
-        await transform(lean, {
-          target: shared.target,
-          minifyWhitespace: true,
-          minifySyntax: true,
-          lineLimit: 160,
-        })
-      ).code,
-    );
-  }
+  await bundle(
+    {
+      input: { index: 'src/index.ts', gulp: 'src/gulp/index.ts', grunt: 'src/grunt/index.ts' },
+      external: isDependency,
+      plugins: [typescript, leanBuiltIns, minify({ minifyWhitespace: true, minifySyntax: true })],
+    },
+    { dir: 'dist', format: 'es', chunkFileNames: 'chunks/[name]-[hash].js', importAttributesKey: 'with' },
+  );
 }
 
-/**
- * Rewrites the import and export statements of a chunk, whose layout esbuild keeps regular. Its own conversion
- * puts a getter behind every name, which costs time at the start and in every hot loop.
- */
-function toCommonJs(chunk: string): string {
-  const code = chunk
-    .replace(
-      /^import (\{[^}]*\}|\w+) from (".*");$/gm,
-      (_, names: string, id: string) => `const ${names.replaceAll(' as ', ': ')} = require(${id});`,
-    )
-    .replace(/^import (".*");$/gm, 'require($1);')
-    .replace(
-      /^export (\{[^}]*\});$/m,
-      (_, names: string) => `module.exports = ${names.replace(/([\w$]+) as (\w+)/g, '$2: $1')};`,
-    )
-    .replace(/(?<![.\w$])import\(/g, 'lazyImport(')
-    .replaceAll('import.meta.url', '__filename');
-  if (/^(import|export)\b/m.test(code))
-    throw new Error('a chunk has an import or export of a form that is not handled');
-  return `'use strict';${code}`;
-}
-
-/** The bin: src/cli/bin.ts and the chunks that it loads. They are CommonJS, which starts faster but which esbuild cannot split. */
+/** The bin, as CommonJS, which Node starts faster. */
 export async function bundleBin(): Promise<void> {
-  await build({
-    ...shared,
-    entryPoints: ['src/cli/bin.ts'],
-    format: 'cjs',
-    minifyWhitespace: true,
-    outfile: 'dist/bin/run-if.cjs',
-  });
-  await chmod('dist/bin/run-if.cjs', 0o755);
-  const { outputFiles } = await build({
-    ...shared,
-    entryPoints: ['src/cli/start.ts'],
-    format: 'esm',
-    splitting: true,
-    plugins: [keepWhole('./src/cli/main.js')],
-    outdir: 'dist/bin/chunks',
-    outExtension: { '.js': '.cjs' },
-    write: false,
-  });
-  await mkdir('dist/bin/chunks', { recursive: true });
-  for (const { path, text } of outputFiles) {
-    const { code } = await transform(toCommonJs(text), {
+  await bundle(
+    {
+      input: { 'run-if': 'src/cli/bin.ts' },
+      external: (id) => id.startsWith('node:') || isDependency(id),
+      plugins: [typescript, minify({ minify: true, format: 'cjs' })],
+    },
+    {
+      dir: 'dist/bin',
       format: 'cjs',
-      target: shared.target,
-      minify: true,
-      lineLimit: 400,
-    });
-    if (/[^\0-\x7f]/.test(code))
-      throw new Error(`${path} is not ASCII; write escapes in regular expressions`);
-    await writeFile(path, code);
-  }
+      entryFileNames: '[name].cjs',
+      chunkFileNames: 'chunks/[name]-[hash].cjs',
+    },
+  );
+  await chmod(manifest.bin['run-if'], 0o755);
 }

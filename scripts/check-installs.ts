@@ -1,6 +1,6 @@
 // Installs the package as users do, under each package manager and Node version. It needs the registry.
 import assert from 'node:assert/strict';
-import { readFileSync, rmSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { check, ENV, folder, must, pack, ROOT } from './scratch.js';
@@ -106,19 +106,54 @@ function expectMainJob(dir: string, node: string): void {
   assert.equal(must([node, '--throw-deprecation', 'main.cjs'], dir), 'true\n');
   assert.equal(must([...bin, 'task', 'go', 'once', '--force'], dir), 'ran\nonce\n');
   assert.equal(must([...bin, 'task', 'once'], dir), '');
+  const usesLibraries = "(ci() || true) && nodeversion('>=20') && available('src/*.{ts,js}')";
+  assert.equal(must([...bin, usesLibraries, '--', 'echo', 'loaded'], dir), 'loaded\n');
   assert.equal(
     must([...bin, '--not', '--http', 'https://localhost:1', '--', 'echo', 'closed'], dir),
     'closed\n',
   );
 }
 
+const DAMAGES: ((cache: Buffer) => Buffer)[] = [
+  (cache) => cache.fill(0, cache.length >> 1),
+  (cache) => cache.subarray(0, cache.length >> 1),
+  (cache) => cache.subarray(0, 0),
+];
+
+function expectHarmlessCache(dir: string, node: string, temporary: string): void {
+  const show = [node, '-p', "require('module').getCompileCacheDir() ?? 'no cache'"];
+  const expectRun = (TMPDIR: string): void => {
+    const output = must([node, 'node_modules/.bin/run-if', 'true', '--', ...show], dir, {
+      env: { ...ENV, TMPDIR },
+    });
+    assert.equal(output, 'no cache\n');
+  };
+  expectRun(temporary);
+  const files = readdirSync(temporary, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map((entry) => join(entry.parentPath, entry.name));
+  assert.notEqual(files.length, 0, 'nothing was cached');
+  for (const damage of DAMAGES) {
+    for (const file of files) writeFileSync(file, damage(readFileSync(file)));
+    expectRun(temporary);
+  }
+  const notAFolder = join(dir, 'package.json');
+  expectRun(notAFolder);
+}
+
+const nodeOf = (version: number): string =>
+  must(['npx', '--yes', '--package', `node@${version}`, 'node', '-p', 'process.execPath'], tools).trim();
+
 const installed = folder('npm', MAIN_JOB);
 for (const version of [20, 22, 24]) {
   check(`the tarball works on Node ${version}`, () => {
-    expectMainJob(
-      installed,
-      must(['npx', '--yes', '--package', `node@${version}`, 'node', '-p', 'process.execPath'], tools).trim(),
-    );
+    expectMainJob(installed, nodeOf(version));
+  });
+}
+
+for (const version of [22, 24]) {
+  check(`on Node ${version}, commands do not inherit the compile cache, and damage to it is harmless`, () => {
+    expectHarmlessCache(installed, nodeOf(version), folder(`temporary-${version}`));
   });
 }
 
@@ -130,11 +165,11 @@ check('the last commit installs from a git URL', () => {
   expectMainJob(dir, process.execPath);
 });
 
-check('a production install is at most 30 packages and 7 MB', () => {
+check('a production install is at most 22 packages and 8 MB', () => {
   const dir = folder('size', { 'package.json': {} });
   must(['npm', 'install', tarball], dir);
   const packages = must(['npm', 'ls', '--all', '--parseable'], dir).trim().split('\n').length - 1;
   const megabytes = (parseInt(must(['du', '-sk', 'node_modules'], dir)) * 1024) / 1e6;
   console.log(`        ${packages} packages, ${megabytes.toFixed(2)} MB on disk`);
-  assert.ok(packages <= 30 && megabytes <= 7, 'the install is too large');
+  assert.ok(packages <= 22 && megabytes <= 8, 'the install is too large');
 });

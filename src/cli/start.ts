@@ -5,6 +5,7 @@ import { ConditionError, messageOf } from '../system/condition-error.js';
 import { main } from './main.js';
 
 const MISUSE = 2;
+const EXIT_GRACE_MS = 100;
 
 function complain(message: string): void {
   try {
@@ -26,17 +27,20 @@ function neverSettled(): void {
   complain('a condition or task returned a promise that never settles');
   process.exitCode = MISUSE;
 }
-process.once('beforeExit', neverSettled);
 
-void main(process.argv.slice(2))
-  .catch(fail)
-  .then((status) => {
-    process.off('beforeExit', neverSettled);
-    process.exitCode = status;
-    if (process.argv[2] === 'task' && status === 0) return; // A task may leave a watcher running on purpose.
-    // An abandoned check, or a config that keeps a connection open, must not hold up the script.
-    setTimeout(
-      () => process.stdout.write('', () => process.stderr.write('', () => process.exit())),
-      100,
-    ).unref();
+function exitOnceFlushed(): void {
+  process.stdout.write('', () => {
+    process.stderr.write('', () => process.exit());
   });
+}
+
+function finish(status: number): void {
+  process.off('beforeExit', neverSettled);
+  process.exitCode = status;
+  if (process.argv[2] === 'task' && status === 0) return; // A task may leave a watcher running on purpose.
+  // An abandoned check, or a config that keeps a connection open, must not hold up the script.
+  setTimeout(exitOnceFlushed, EXIT_GRACE_MS).unref();
+}
+
+process.once('beforeExit', neverSettled);
+void main(process.argv.slice(2)).catch(fail).then(finish);

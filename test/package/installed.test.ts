@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { onWindows, project, ROOT } from '../helpers/files.js';
@@ -43,4 +44,26 @@ test('the packed tarball decides a real command from gulp, npm run, import and r
     for (const name of ['member', 'awaited', 'npm', 'import', 'require'])
       t.is(p.exists(`${name}.ran`), isSet, name);
   }
+});
+
+test('the bin and the library use the installed ci-info and semver, and write nothing into the package', async (t) => {
+  const p = project(t, {
+    'package.json': {},
+    'ask.mjs': `import { and, ci, evaluate, nodeversion } from 'run-if';
+      console.log(await evaluate(and(ci(), nodeversion('<1'))));`,
+  });
+  await installTarball(p);
+  const listing = () => fs.readdirSync(p.path('node_modules/run-if'), { recursive: true }).sort();
+  const before = listing();
+  const ask = async () => {
+    const options = { env: { NEW_VENDOR: '1' } };
+    const bin = ['node_modules/run-if/dist/bin/run-if.cjs', "ci() && nodeversion('<1')"];
+    const runs = await Promise.all([node(p, bin, options), node(p, ['ask.mjs'], options)]);
+    return [runs[0].status, runs[1].stdout];
+  };
+  t.deepEqual(await ask(), [1, 'false\n']);
+  p.write('node_modules/ci-info/vendors.json', JSON.stringify([{ name: 'New', env: 'NEW_VENDOR' }]));
+  p.write('node_modules/semver/functions/satisfies.js', 'module.exports = () => true;');
+  t.deepEqual(await ask(), [0, 'true\n']);
+  t.deepEqual(listing(), before);
 });
