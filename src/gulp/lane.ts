@@ -35,8 +35,9 @@ type AnyStream = NodeJS.ReadWriteStream & {
 
 const originOf = (file: unknown): unknown => (file as { history?: string[] } | undefined)?.history?.[0];
 
-const streamx = () =>
-  createRequire(import.meta.url)('streamx') as { Writable: { drained(stream: unknown): Promise<boolean> } };
+interface Streamx {
+  Writable: { drained(stream: unknown): Promise<boolean> };
+}
 
 /**
  * Returns a function that writes one file and says whether the stream has taken it in at once. If not, `taken`
@@ -44,19 +45,29 @@ const streamx = () =>
  */
 function writerFor(stream: AnyStream, taken: () => void): (file: GulpFile) => boolean {
   const state = stream._writableState;
-  if (state && stream._duplexState === undefined) {
-    const onWritten = (): void => void (state.length === 0 && taken());
+  const isNodeStream = state !== undefined && stream._duplexState === undefined;
+  if (isNodeStream) {
+    const onWritten = (): void => {
+      if (state.length === 0) taken();
+    };
     return (file) => {
       stream.write(file as never, onWritten);
       return state.length === 0;
     };
   }
-  const gulp5 = state?.drains === undefined ? undefined : streamx().Writable;
+  const isStreamx = state?.drains !== undefined;
+  if (isStreamx) {
+    const { Writable } = createRequire(import.meta.url)('streamx') as Streamx;
+    return (file) => {
+      stream.write(file as never);
+      void Writable.drained(stream).then(taken);
+      return false;
+    };
+  }
   return (file) => {
     const isFull = stream.write(file as never) === false;
-    if (gulp5) void gulp5.drained(stream).then(taken);
-    else if (isFull) stream.once('drain', taken);
-    return !gulp5 && !isFull;
+    if (isFull) stream.once('drain', taken);
+    return !isFull;
   };
 }
 
@@ -93,8 +104,8 @@ export class Lane {
     const close = (): void => this.close();
     stream.on('error', (error) => this.fail(error)).on('close', close);
     this.loose = !('readable' in stream || '_readableState' in stream);
-    if (!this.loose) stream.on('end', close).on('data', (output) => this.receive(output));
-    else stream.on('finish', close);
+    if (this.loose) stream.on('finish', close);
+    else stream.on('end', close).on('data', (output) => this.receive(output));
     this.flow(true);
   }
 
@@ -132,8 +143,10 @@ export class Lane {
   /** One write at a time: older streams stall for good if an error comes while writes are queued inside them. */
   private pump(): void {
     try {
-      while (!this.writing && !this.closed && (this.writing = this.unwritten.shift())) {
-        const slot = this.writing;
+      while (!this.writing && !this.closed) {
+        const slot = this.unwritten.shift();
+        if (!slot) break;
+        this.writing = slot;
         this.written.push(slot);
         if (this.write(slot.input)) this.markTaken(slot);
       }
@@ -172,11 +185,14 @@ export class Lane {
 
   /** Some streams go on after an error, some are destroyed, and some just fall silent. */
   private fail(error: unknown): void {
-    this.failed = this.loose = true;
+    this.failed = true;
+    this.loose = true;
     this.events.error(error);
     const stuckOn = this.writing;
     if (stuckOn || this.phase === 'ended') {
-      const timer = setTimeout(() => this.writing === stuckOn && this.close(), GRACE_MS);
+      const timer = setTimeout(() => {
+        if (this.writing === stuckOn) this.close();
+      }, GRACE_MS);
       this.stream.once('close', () => clearTimeout(timer));
     }
     this.events.progress();

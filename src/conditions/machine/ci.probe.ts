@@ -26,6 +26,7 @@ function shows(sign: Sign, read: Read): boolean {
 
 export function findSignOfCi(read: Read): string | undefined {
   const vendor = vendors.find(({ env }) => shows(env as Sign, read));
+  if (vendor) return `this is ${vendor.name}`;
   const variable = COMMON_VARIABLES.find(read);
-  return vendor ? `this is ${vendor.name}` : variable && `env.${variable} is set`;
+  return variable === undefined ? undefined : `env.${variable} is set`;
 }

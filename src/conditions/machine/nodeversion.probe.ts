@@ -7,8 +7,9 @@ export function checkNodeVersion(range: string): Outcome {
   if (range.trim() === '' || validRange(range) === null)
     throw invalid(`'${range}' is not a semver range such as >=22 or 20.x`, 'range');
   // A nightly build counts as the version that it leads to.
+  const release = process.versions.node.replace(/-.*/, '');
   return {
-    result: satisfies(process.versions.node.replace(/-.*/, ''), range),
+    result: satisfies(release, range),
     observed: `this is Node ${process.versions.node}`,
   };
 }
