@@ -1,6 +1,6 @@
 import type { Evaluation, Test } from '../core/condition.js';
 import { serve } from '../runner/services/serve.js';
-import { describeTimeout, waitAloud } from '../runner/waiting/wait-report.js';
+import { describeTimeout, waitAndReport } from '../runner/waiting/wait-report.js';
 import type { Timing, WaitResult } from '../runner/waiting/wait.js';
 import { toTiming } from '../runner/waiting/waitfor.js';
 import { deferSignals, onEndingSignal } from '../system/process/signals.js';
@@ -41,7 +41,7 @@ export async function waitThen(
   try {
     if (start) return await serve({ start, ready: test, reuse, timing, quiet }, evaluation, finish);
     const result = await deferSignals(undefined, (signal) =>
-      waitAloud(test, timing, { ...evaluation, signal }, quiet ? 'quiet' : 'live'),
+      waitAndReport(test, timing, { ...evaluation, signal }, quiet ? 'quiet' : 'live'),
     );
     release();
     return await finish(result);

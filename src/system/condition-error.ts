@@ -41,6 +41,14 @@ export class ConditionError extends Error {
     this.option = option;
   }
 
+  /**
+   * Tells a reporter to leave out the stack.
+   * @internal
+   */
+  get explainsItself(): true {
+    return true;
+  }
+
   // By name, so that errors from a second copy of the package match too.
   static override [Symbol.hasInstance](value: unknown): boolean {
     return value instanceof Error && value.name === 'ConditionError';

@@ -7,11 +7,14 @@ const MAX_TIMER = 2 ** 31 - 1;
 /** `setTimeout` for any duration, Infinity included, that never fires early as Node's can. Returns a function that cancels it. */
 export function after(ms: number, callback: () => void): () => void {
   const due = now() + ms;
-  const arm = (): ReturnType<typeof setTimeout> =>
-    setTimeout(
-      () => (now() >= due ? callback() : (timer = arm())),
-      Math.min(Math.max(0, Math.ceil(due - now())), MAX_TIMER),
-    );
+  function arm(): ReturnType<typeof setTimeout> {
+    const remaining = Math.max(0, Math.ceil(due - now()));
+    return setTimeout(onTimer, Math.min(remaining, MAX_TIMER));
+  }
+  function onTimer(): void {
+    if (now() >= due) callback();
+    else timer = arm();
+  }
   let timer = arm();
   return () => clearTimeout(timer);
 }

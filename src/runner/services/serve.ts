@@ -9,7 +9,7 @@ import { checkCommand, CommandError, scriptHint } from '../../system/process/com
 import { deferSignals } from '../../system/process/signals.js';
 import { startProcess, type ProcessTree } from '../../system/process/tree.js';
 import { abortable } from '../../system/timing.js';
-import { TimeoutError, waitAloud } from '../waiting/wait-report.js';
+import { TimeoutError, waitAndReport } from '../waiting/wait-report.js';
 import { waitUntil, type Timing, type WaitResult } from '../waiting/wait.js';
 import { completion } from '../work/completion.js';
 
@@ -72,8 +72,10 @@ async function startAndUse<T>(
           if (status === 0) return; // A launcher that has left a daemon behind.
           const news = createMask(context)(`the server (${line}) exited with ${status}`);
           const hint = scriptHint({ line }, status, context.baseDir);
-          if (phase === 'starting')
-            failed.abort(new CommandError(`${news} before it was ready${hint ? `; ${hint}` : ''}`, 1));
+          if (phase === 'starting') {
+            const message = `${news} before it was ready`;
+            failed.abort(new CommandError(hint ? `${message}; ${hint}` : message, 1));
+          }
           if (phase === 'ready') say(context, `${news} while it was in use`);
         },
         (error: unknown) => failed.abort(error),
@@ -81,7 +83,12 @@ async function startAndUse<T>(
     }
     const waiting = { ...evaluation, signal: AbortSignal.any([signal, failed.signal]) };
     // A line that is redrawn would fight with the server's own output.
-    const result = await waitAloud(service.ready, service.timing, waiting, service.quiet ? 'quiet' : 'lines');
+    const result = await waitAndReport(
+      service.ready,
+      service.timing,
+      waiting,
+      service.quiet ? 'quiet' : 'lines',
+    );
     phase = 'ready';
     return await use(result, signal);
   } finally {

@@ -43,10 +43,9 @@ export function condition(property: string, test: Test, options: ConditionOption
       const name = expandText(property, context);
       const finding = await assess(test, evaluation);
       context.store.claim(name, finding.result ? values.value : values.else, identityOf(test));
-      decisions.set(
-        context.store,
-        (decisions.get(context.store) ?? new Map<string, Finding>()).set(name, finding),
-      );
+      const findings = decisions.get(context.store) ?? new Map<string, Finding>();
+      findings.set(name, finding);
+      decisions.set(context.store, findings);
       return finding.result;
     },
   );

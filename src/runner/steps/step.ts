@@ -90,5 +90,10 @@ export function createStep<D extends Declarations, T>(
     finally: (settled) => run().finally(settled),
   };
   // No displayName: gulp would list an exported step under that, and not under the name of the export.
-  return Object.assign(Object.defineProperty(step, 'name', { value: name }), awaitable) as Step<T>;
+  Object.defineProperties(step, { name: { value: name }, stepKind: { value: kind } });
+  return Object.assign(step, awaitable) as Step<T>;
 }
+
+/** @internal */
+export const isConditionStep = (value: unknown): boolean =>
+  typeof value === 'function' && 'stepKind' in value && value.stepKind === 'condition';

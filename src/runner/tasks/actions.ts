@@ -48,11 +48,12 @@ async function runFunction(action: TaskFunction, { context, signal }: ActionScop
     (returned as Partial<ChildProcess> | undefined)?.kill?.();
     cancel = after(FUNCTION_GRACE_MS, () => abandon.abort(signal.reason));
   });
+  async function callAndWait(): Promise<unknown> {
+    returned = await action(context, { signal });
+    return completion(returned);
+  }
   try {
-    await abortable(
-      (async () => completion((returned = await action(context, { signal }))))(),
-      abandon.signal,
-    );
+    await abortable(callAndWait(), abandon.signal);
   } finally {
     stopListening();
     cancel();

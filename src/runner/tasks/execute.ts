@@ -9,6 +9,7 @@ import { ConditionError, messageOf } from '../../system/condition-error.js';
 import { checkCommand } from '../../system/process/command.js';
 import { deferSignals } from '../../system/process/signals.js';
 import { createPacer, now } from '../../system/timing.js';
+import { isConditionStep } from '../steps/step.js';
 import { guardWork } from '../work/guard.js';
 import { runAction } from './actions.js';
 import type { TaskNode } from './graph.js';
@@ -41,10 +42,6 @@ export interface Summary {
 const commandsOf = (actions: readonly Action[]) =>
   actions.filter((action) => typeof action === 'string').map((line) => ({ line }));
 
-/** A `condition` step changes nothing but a property, which later guards need even in a dry run. */
-const isHarmless = (action: Action): boolean =>
-  typeof action === 'function' && 'then' in action && action.name.startsWith('condition:');
-
 type Ending = Pick<TaskResult, 'status' | 'reason' | 'verdict'>;
 
 async function runTask(
@@ -71,7 +68,8 @@ async function runTask(
     for (const action of chosen)
       await runAction(action, { context, signal, label: jobs > 1 ? node.name : undefined });
   }
-  if (dryRun) await runAll(actions.filter(isHarmless));
+  // A `condition` step changes nothing but a property, which later guards need even in a dry run.
+  if (dryRun) await runAll(actions.filter(isConditionStep));
   else if (actions.length > 0) {
     listener.started(node);
     await guard.perform(finding, () => runAll(actions));

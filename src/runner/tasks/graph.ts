@@ -11,6 +11,12 @@ export interface TaskNode {
 
 type Runnable = Task | Step<unknown>;
 
+function nameFromAction({ actions: [first] }: Task): string {
+  if (typeof first !== 'function') return first || 'task';
+  // A function written in place is named after its option, `run`.
+  return first.name === '' || first.name === 'run' ? 'task' : first.name;
+}
+
 /** Tasks with their names resolved. Making one finds unknown names and cycles, anywhere among the tasks. */
 export class TaskGraph {
   /** The exported tasks, by each name that they go by. */
@@ -46,12 +52,7 @@ export class TaskGraph {
     const known = this.nodes.get(value);
     if (known) return known;
     const own = typeof value === 'function' ? task({ run: value }) : value;
-    const [first] = own.actions;
-    const name =
-      exportedAs ??
-      own.name ??
-      own.description ??
-      ((typeof first === 'function' ? first.name.replace(/^run$/, '') : first) || 'task');
+    const name = exportedAs ?? own.name ?? own.description ?? nameFromAction(own);
     const count = (this.nameCounts.get(name) ?? 0) + 1;
     this.nameCounts.set(name, count);
     const node = { name: count > 1 ? `${name} (${count})` : name, task: own, depends: [] };
@@ -65,21 +66,23 @@ export function inOrder(targets: readonly TaskNode[]): TaskNode[] {
   const done = new Set<TaskNode>();
   const open = new Set<TaskNode>();
   const trail: { node?: TaskNode; rest: Iterator<TaskNode, undefined> }[] = [{ rest: targets.values() }];
-  for (let top; (top = trail.at(-1));) {
+  while (true) {
+    const top = trail.at(-1);
+    if (!top) return [...done];
     const next = top.rest.next().value;
     if (!next) {
       trail.pop();
-      if (top.node && open.delete(top.node)) done.add(top.node);
+      if (top.node) {
+        open.delete(top.node);
+        done.add(top.node);
+      }
     } else if (open.has(next)) {
       const path = [...open].slice([...open].indexOf(next));
-      throw new ConditionError(
-        'CYCLE',
-        `the tasks form a cycle: ${[...path, next].map(({ name }) => name).join(' → ')}`,
-      );
+      const names = [...path, next].map(({ name }) => name);
+      throw new ConditionError('CYCLE', `the tasks form a cycle: ${names.join(' → ')}`);
     } else if (!done.has(next)) {
       open.add(next);
       trail.push({ node: next, rest: next.depends.values() });
     }
   }
-  return [...done];
 }

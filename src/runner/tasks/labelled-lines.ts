@@ -8,13 +8,18 @@ export function labelledLines(
 ): { add(chunk: Buffer): void; end(): void } {
   const decoder = new TextDecoder();
   let unfinished = '';
-  const emit = (lines: string[]): void =>
-    void (lines.length > 0 && write(lines.map((line) => `[${label}] ${line}\n`).join('')));
+  function emit(lines: string[]): void {
+    if (lines.length > 0) write(lines.map((line) => `[${label}] ${line}\n`).join(''));
+  }
   return {
     add(chunk) {
       const lines = decoder.decode(chunk, { stream: true }).split('\n');
       lines[0] = unfinished + lines[0];
-      unfinished = (lines.at(-1)?.length ?? 0) > MAX_LINE ? '' : (lines.pop() ?? '');
+      unfinished = lines.pop() ?? '';
+      if (unfinished.length > MAX_LINE) {
+        lines.push(unfinished);
+        unfinished = '';
+      }
       emit(lines);
     },
     end: () => emit([unfinished + decoder.decode()].filter(Boolean)),

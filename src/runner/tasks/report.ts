@@ -16,15 +16,33 @@ const MARKS: Record<TaskResult['status'], string> = {
   'not run': '-',
 };
 
-/** Our own errors say all there is to say. For a fault in a user's function, the stack is what helps. */
-const needsStack = (error: unknown): error is Error =>
-  error instanceof Error && !/^(Condition|Command|Timeout)Error$/.test(error.name);
+/** Our own errors, and anyone's timeout, say all there is to say. For a fault in a user's function, the stack is what helps. */
+function stackOf(error: unknown): string | undefined {
+  if (!(error instanceof Error) || 'explainsItself' in error || error.name === 'TimeoutError')
+    return undefined;
+  return error.stack;
+}
 
-function row({ name, status, reason, duration }: TaskResult, width: number): string {
-  const time = ['ran', 'failed', 'stopped'].includes(status)
-    ? ` ${status === 'ran' ? 'in' : 'after'} ${formatDuration(duration)}`
-    : '';
-  return `${MARKS[status]} ${name.padEnd(width)}  ${status}${time}${reason ? `: ${reason.split('\n')[0]}` : ''}`;
+function describeStatus({ status, duration }: TaskResult): string {
+  if (status === 'ran') return `ran in ${formatDuration(duration)}`;
+  if (status === 'failed' || status === 'stopped') return `${status} after ${formatDuration(duration)}`;
+  return status;
+}
+
+function row(result: TaskResult, width: number): string {
+  const { name, status, reason } = result;
+  const text = `${MARKS[status]} ${name.padEnd(width)}  ${describeStatus(result)}`;
+  return reason ? `${text}: ${reason.split('\n')[0]}` : text;
+}
+
+function describeCounts(results: readonly TaskResult[]): string {
+  if (results.length === 0) return 'no tasks';
+  const counts: string[] = [];
+  for (const status of Object.keys(MARKS)) {
+    const amount = results.filter((one) => one.status === status).length;
+    if (amount > 0) counts.push(`${amount} ${status}`);
+  }
+  return counts.join(', ');
 }
 
 export function createReporter(
@@ -33,11 +51,14 @@ export function createReporter(
 ): Listener & { finished(results: readonly TaskResult[]): void } {
   const began = now();
   return {
-    decided: ({ name }, finding) => explain && say(context, `${name}?\n${treeOf(finding, context)}`),
-    started: ({ name }) => quiet || say(context, `running ${name}`),
+    decided({ name }, finding) {
+      if (explain) say(context, `${name}?\n${treeOf(finding, context)}`);
+    },
+    started({ name }) {
+      if (!quiet) say(context, `running ${name}`);
+    },
     ended({ name, status, reason }, error) {
-      if (status === 'failed')
-        say(context, `${name} failed: ${(needsStack(error) && error.stack) || reason}`);
+      if (status === 'failed') say(context, `${name} failed: ${stackOf(error) || reason}`);
     },
     finished(results) {
       if (quiet) return;
@@ -45,19 +66,8 @@ export function createReporter(
         40,
         results.reduce((most, { name }) => Math.max(most, name.length), 0),
       );
-      const counts = Object.keys(MARKS).map(
-        (status) => [results.filter((one) => one.status === status).length, status] as const,
-      );
       context.output.write(createMask(context)(results.map((result) => `${row(result, width)}\n`).join('')));
-      say(
-        context,
-        `${
-          counts
-            .filter(([amount]) => amount > 0)
-            .map((pair) => pair.join(' '))
-            .join(', ') || 'no tasks'
-        } in ${formatDuration(now() - began)}`,
-      );
+      say(context, `${describeCounts(results)} in ${formatDuration(now() - began)}`);
     },
   };
 }

@@ -24,7 +24,9 @@ export async function schedule(
   function release(node: TaskNode): void {
     for (const dependent of entries.get(node)?.dependents ?? []) {
       const entry = entries.get(dependent);
-      if (!entry || --entry.waitsFor > 0) continue;
+      if (!entry) continue;
+      entry.waitsFor--;
+      if (entry.waitsFor > 0) continue;
       let [low, high] = [0, ready.length];
       while (low < high) {
         const middle = (low + high) >> 1;
@@ -38,7 +40,10 @@ export async function schedule(
   await new Promise<void>((resolve, reject) => {
     let running = 0;
     function fill(): void {
-      for (let entry; running < jobs && !signal.aborted && (entry = ready.pop()); running++) {
+      while (running < jobs && !signal.aborted) {
+        const entry = ready.pop();
+        if (!entry) break;
+        running++;
         const { node } = entry;
         execute(node)
           .then((passed) => {

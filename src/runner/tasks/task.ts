@@ -94,10 +94,9 @@ export function task(options: TaskOptions): Task {
     // `if: process.env.FLAG` must not mean "always" on the day that the variable is unset.
     if (Object.hasOwn(options, 'if') && options.if === undefined)
       throw invalid("option 'if' is undefined; for a variable use env(NAME)", 'if');
-    const tests = [
-      ...(guards.if === undefined ? [] : [toGuardTest(guards.if)]),
-      ...(guards.unless === undefined ? [] : [not(toGuardTest(guards.unless))]),
-    ];
+    const tests: Test[] = [];
+    if (guards.if !== undefined) tests.push(toGuardTest(guards.if));
+    if (guards.unless !== undefined) tests.push(not(toGuardTest(guards.unless)));
     const actions = asList(run);
     const source =
       tests.length > 0 && actions.some((action) => typeof action === 'function')

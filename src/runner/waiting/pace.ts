@@ -5,6 +5,9 @@ const SLOWEST_MS = 500;
 /** The share of one core that an idle wait aims for. */
 const CPU_SHARE = 0.021;
 
+const median = (values: readonly number[]): number =>
+  values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? 0;
+
 function cpuTime(): number {
   const { user, system } = process.cpuUsage();
   return (user + system) / 1000;
@@ -25,9 +28,10 @@ export function createPace(): (took: number, isCostly: boolean) => { longest: nu
     previousTook = took;
     backOff = isCostly ? backOff * 2 : FASTEST_MS;
 
-    if (cpuCosts.push(cpuTime() - cpuBefore) > 5) cpuCosts.shift();
+    cpuCosts.push(cpuTime() - cpuBefore);
+    if (cpuCosts.length > 5) cpuCosts.shift();
     cpuBefore = cpuTime();
-    const cpuCost = cpuCosts.length < 3 ? 0 : (cpuCosts.toSorted((a, b) => a - b)[cpuCosts.length >> 1] ?? 0);
+    const cpuCost = cpuCosts.length < 3 ? 0 : median(cpuCosts);
 
     const pause = Math.max(backOff, cost * 20, Math.min(cpuCost / CPU_SHARE, SLOWEST_FOR_CPU_MS));
     return { longest: Math.min(pause, SLOWEST_MS), shortest: Math.max(cost * 4, 2) };

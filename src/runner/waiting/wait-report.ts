@@ -21,11 +21,8 @@ function logChanges(context: Context): (finding: Finding) => void {
       .map(({ state, result, observed }) => `${state} ${result} ${observed}`)
       .join('\n')
       .replace(AMOUNT, '');
-    if (reason !== previous)
-      say(
-        context,
-        `${finding.result ? 'checking that it holds' : 'waiting'}: ${reasonFor(finding, context)}`,
-      );
+    const activity = finding.result ? 'checking that it holds' : 'waiting';
+    if (reason !== previous) say(context, `${activity}: ${reasonFor(finding, context)}`);
     previous = reason;
   };
 }
@@ -38,17 +35,16 @@ function statusText(subject: string, cause: string, msLeft: number, width: numbe
   const room = width - left.length;
   const forSubject =
     room - Math.min(cause.length, Math.max(room / 2, room - subject.length - 14)) - 'waiting for : '.length;
-  return (
-    fit(forSubject < 12 ? cause : `waiting for ${fit(subject, Math.floor(forSubject))}: ${cause}`, room) +
-    left
-  );
+  if (forSubject < 12) return fit(cause, room) + left;
+  const shortSubject = fit(subject, Math.floor(forSubject));
+  return fit(`waiting for ${shortSubject}: ${cause}`, room) + left;
 }
 
 /** `live` redraws one line where the output is a terminal; `lines` always prints a line when the reason changes. */
 export type Reporting = 'live' | 'lines' | 'quiet';
 
 /** Waits, and keeps the user told of why. */
-export async function waitAloud(
+export async function waitAndReport(
   test: Test,
   timing: Timing,
   evaluation: Evaluation,
@@ -69,14 +65,19 @@ export async function waitAloud(
     return statusText(subject, shown.cause, deadline - now(), width);
   });
   try {
-    return await waitUntil(test, timing, evaluation, (finding) => (latest = finding));
+    return await waitUntil(test, timing, evaluation, (finding) => {
+      latest = finding;
+    });
   } finally {
     clear();
   }
 }
 
-export const describeTimeout = (last: Finding, { maxWait, holdFor = 0 }: Timing): string =>
-  `timed out after ${formatDuration(maxWait)}${last.result ? `; it was true, but not yet for ${formatDuration(holdFor)}` : ''}`;
+export function describeTimeout(last: Finding, { maxWait, holdFor = 0 }: Timing): string {
+  const timedOut = `timed out after ${formatDuration(maxWait)}`;
+  if (!last.result) return timedOut;
+  return `${timedOut}; it was true, but not yet for ${formatDuration(holdFor)}`;
+}
 
 /** A wait that ran out of time. Its message ends with the last verdict. */
 export class TimeoutError extends Error {

@@ -21,8 +21,8 @@ export interface WaitResult {
 }
 
 /** A little over the timeout of `http` and `socket`, which explain a silence better than a cut can. */
-const LONGEST_FIRST_PATIENCE_MS = 12_000;
-const SHORTEST_PATIENCE_MS = 250;
+const MAX_FIRST_ATTEMPT_TIMEOUT_MS = 12_000;
+const MIN_ATTEMPT_TIMEOUT_MS = 250;
 
 const clamp = (value: number, low: number, high: number): number => Math.min(Math.max(value, low), high);
 
@@ -64,13 +64,15 @@ function createAlarm(signal: AbortSignal | undefined) {
       await new Promise<void>((resolve) => {
         wake = () => {
           cancel();
-          cancel = after((rung ? Math.min(shortest, longest) : longest) - (now() - began), resolve);
+          const duration = rung ? Math.min(shortest, longest) : longest;
+          cancel = after(duration - (now() - began), resolve);
           if (rung) wake = undefined;
         };
         wake();
         stopListening = onAbort(signal, resolve);
       });
-      [rung, wake] = [false, undefined];
+      rung = false;
+      wake = undefined;
       cancel();
       stopListening();
     },
@@ -84,16 +86,24 @@ export async function waitUntil(
   evaluation: Evaluation,
   onCheck?: (finding: Finding) => void,
 ): Promise<WaitResult> {
-  const deadline = now() + (maxWait || LONGEST_FIRST_PATIENCE_MS);
+  const deadline = now() + (maxWait || MAX_FIRST_ATTEMPT_TIMEOUT_MS);
   const alarm = createAlarm(evaluation.signal);
   const files = watchFiles(() => alarm.ring());
-  // A check that hangs is cut off in time for another. Each cut doubles the patience, so one that is only slow gets through.
-  let patience = once ? Infinity : clamp(maxWait / 3, SHORTEST_PATIENCE_MS, LONGEST_FIRST_PATIENCE_MS);
+  // A check that hangs is cut off in time for another. Each cut doubles the timeout, so one that is only slow gets through.
+  let attemptTimeout = once
+    ? Infinity
+    : clamp(maxWait / 3, MIN_ATTEMPT_TIMEOUT_MS, MAX_FIRST_ATTEMPT_TIMEOUT_MS);
   let costly = false;
   const wait: WaitHints = {
-    watch: (path) => checkEvery === undefined && files.add(path),
-    costly: () => (costly = true),
-    allow: (ms) => (patience = Math.max(patience, ms + SHORTEST_PATIENCE_MS)),
+    watch(path) {
+      if (checkEvery === undefined) files.add(path);
+    },
+    costly() {
+      costly = true;
+    },
+    allow(ms) {
+      attemptTimeout = Math.max(attemptTimeout, ms + MIN_ATTEMPT_TIMEOUT_MS);
+    },
   };
 
   let last: Finding | undefined;
@@ -104,12 +114,12 @@ export async function waitUntil(
       const began = now();
       const finding = plan(test);
       const finished = await attempt(finding, { ...evaluation, wait }, () =>
-        Math.min(began + patience, deadline),
+        Math.min(began + attemptTimeout, deadline),
       );
       const took = now() - began;
-      if (!finished) patience *= 2;
+      if (!finished) attemptTimeout *= 2;
       // A check that the deadline caught just after its start knows less than the one before.
-      if (finished || !last || took >= SHORTEST_PATIENCE_MS) last = finding;
+      if (finished || !last || took >= MIN_ATTEMPT_TIMEOUT_MS) last = finding;
       trueSince = finished && finding.result ? (trueSince ?? now()) : undefined;
       if (trueSince !== undefined && (holdFor === 0 || began - trueSince >= holdFor))
         return { ready: true, finding };

@@ -31,7 +31,9 @@ export interface WaitforOptions extends TimingOptions, EvaluateOptions {
 const AMOUNT = {
   type: 'duration',
   parse: (value: Duration) =>
-    /^(string|number)$/.test(typeof value) && !Number.isNaN(parseDuration(value)) ? value : undefined,
+    (typeof value === 'string' || typeof value === 'number') && !Number.isNaN(parseDuration(value))
+      ? value
+      : undefined,
 } as const;
 const UNIT = { type: 'string', values: Object.keys(TIME_UNITS) as TimeUnit[] } as const;
 
@@ -82,8 +84,8 @@ export function waitfor(test: Test, options: WaitforOptions = {}): Step<boolean>
     async ({ timeoutProperty, ...rest }, evaluation) => {
       const { context } = evaluation;
       const timing = toTiming(rest);
-      const { TimeoutError, waitAloud } = await import('./wait-report.js');
-      const { ready, finding } = await waitAloud(test, timing, evaluation, 'live');
+      const { TimeoutError, waitAndReport } = await import('./wait-report.js');
+      const { ready, finding } = await waitAndReport(test, timing, evaluation, 'live');
       if (timeoutProperty === undefined && !ready) throw new TimeoutError(finding, timing, context);
       if (timeoutProperty !== undefined)
         context.store.claim(timeoutProperty, ready ? undefined : 'true', `waitfor ${identityOf(test)}`);

@@ -26,12 +26,11 @@ function streamEnd(stream: NodeJS.ReadWriteStream): Promise<void> {
 
 function processEnd(child: ChildProcess): Promise<void> {
   return new Promise((resolve, reject) => {
-    const settle = (code: number | null, signal: string | null): void =>
-      code === 0
-        ? resolve()
-        : reject(
-            new Error(`${child.spawnfile} ${signal ? `was ended by ${signal}` : `exited with ${code}`}`),
-          );
+    function settle(code: number | null, signal: string | null): void {
+      if (code === 0) resolve();
+      else if (signal) reject(new Error(`${child.spawnfile} was ended by ${signal}`));
+      else reject(new Error(`${child.spawnfile} exited with ${code}`));
+    }
     if (child.exitCode !== null || child.signalCode !== null) return settle(child.exitCode, child.signalCode);
     child.on('error', reject).on('exit', settle);
     child.stdout?.resume();

@@ -50,9 +50,11 @@ function parseLine(line: string, layouts: readonly RegExp[]): StoredDigest[] {
 function layoutOf(pattern: string): RegExp {
   const parts = pattern.trim().split(/(\{\d\})/);
   const first = parts.indexOf('{0}');
-  const source = parts.map((part, i) =>
-    i === first ? '(?<hex>[\\da-fA-F]+)' : i % 2 ? '.*' : escapeRegExp(part),
-  );
+  const source = parts.map((part, i) => {
+    if (i === first) return '(?<hex>[\\da-fA-F]+)';
+    const isPlaceholder = i % 2 === 1;
+    return isPlaceholder ? '.*' : escapeRegExp(part);
+  });
   return new RegExp(`^${source.join('')}\\s*$`);
 }
 

@@ -10,7 +10,11 @@ export function* readChunks(path: string, size: number): Generator<Buffer, undef
   let fd: number | undefined;
   try {
     fd = openSync(path, READ_FLAGS);
-    for (let length; (length = readSync(fd, buffer, 0, size, null)) > 0;) yield buffer.subarray(0, length);
+    while (true) {
+      const length = readSync(fd, buffer, 0, size, null);
+      if (length === 0) break;
+      yield buffer.subarray(0, length);
+    }
   } catch (error) {
     throw fileFault(error, path);
   } finally {

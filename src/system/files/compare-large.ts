@@ -11,8 +11,10 @@ const blame = (path: string) => (error: unknown) => Promise.reject(fileFault(err
 /** A network file system may give fewer bytes than were asked for. */
 async function readBlock(handle: FileHandle, buffer: Buffer, position: number): Promise<Buffer> {
   let length = 0;
-  for (let bytesRead = 1; bytesRead > 0 && length < buffer.length; length += bytesRead) {
-    ({ bytesRead } = await handle.read(buffer, length, buffer.length - length, position + length));
+  while (length < buffer.length) {
+    const { bytesRead } = await handle.read(buffer, length, buffer.length - length, position + length);
+    if (bytesRead === 0) break;
+    length += bytesRead;
   }
   return buffer.subarray(0, length);
 }
@@ -31,7 +33,8 @@ export async function sameLargeFiles(paths: readonly string[], size: number, pac
           handle: await open(path, READ_FLAGS).catch(blame(path)),
         });
       while (same && next <= size) {
-        const position = (next += BLOCK_SIZE) - BLOCK_SIZE;
+        const position = next;
+        next += BLOCK_SIZE;
         const [a, b] = await Promise.all(
           sides.map(({ path, handle, buffer }) => readBlock(handle, buffer, position).catch(blame(path))),
         );

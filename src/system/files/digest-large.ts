@@ -15,11 +15,13 @@ export async function feedLargeFile(
   try {
     let [filled, spare] = [Buffer.allocUnsafe(bufferSize), Buffer.allocUnsafe(bufferSize)];
     let { bytesRead } = await handle.read(filled, 0, bufferSize);
-    for (let done = 0; bytesRead > 0; [filled, spare] = [spare, filled]) {
+    let done = 0;
+    while (bytesRead > 0) {
       const reading = handle.read(spare, 0, bufferSize);
       hash.update(filled.subarray(0, bytesRead));
       done += bytesRead;
-      ({ bytesRead } = await reading);
+      bytesRead = (await reading).bytesRead;
+      [filled, spare] = [spare, filled];
       if (!how.pacer.due()) continue;
       how.onProgress?.(path, done / size);
       await how.pacer.pause();

@@ -60,9 +60,9 @@ function globRules({ dir, includes }: Fileset, { dot = false, onMatch }: MatchOp
     return bracketReadings(dir, path.replace(/\/+$/, '')).flatMap((glob) => {
       const itself = { ...shared, glob: glob.replace(/(^|\/)\*\*$/, '$&/*'), dot: dot || !include };
       const isFolder = path.endsWith('/') || !hasWildcard(glob.slice(glob.lastIndexOf('/') + 1));
-      return isFolder
-        ? [itself, { ...shared, glob: `${glob}/**${include ? '/*' : ''}`, dot: true }]
-        : [itself];
+      if (!isFolder) return [itself];
+      const contents = include ? `${glob}/**/*` : `${glob}/**`;
+      return [itself, { ...shared, glob: contents, dot: true }];
     });
   });
 }

@@ -9,8 +9,10 @@ export type Part = string | typeof GLOBSTAR | { test(name: string): boolean };
 let loaded: typeof MinimatchModule | undefined;
 
 /** Loaded on first use: it takes as long as all the rest of a short run. */
-export const minimatch = (): typeof MinimatchModule =>
-  (loaded ??= createRequire(import.meta.url)('minimatch') as typeof MinimatchModule);
+export function minimatch(): typeof MinimatchModule {
+  loaded ??= createRequire(import.meta.url)('minimatch') as typeof MinimatchModule;
+  return loaded;
+}
 
 /** Most globs are made of plain names, `**` and `*.ext` alone. Those need no compiling. */
 function plainParts(glob: string, dot: boolean): Part[] | undefined {

@@ -28,13 +28,10 @@ function regexpMapper(from: string | RegExp, to: string): Mapper {
   const pattern = compileRegExp(from);
   return (source) => {
     const match = pattern.exec(source);
-    return match
-      ? [
-          to.replace(/\\(\d|\\)/g, (_, group: string) =>
-            group === '\\' ? '/' : (match[Number(group)] ?? ''),
-          ),
-        ]
-      : [];
+    if (!match) return [];
+    const fillIn = (_: string, group: string): string =>
+      group === '\\' ? '/' : (match[Number(group)] ?? '');
+    return [to.replace(/\\(\d|\\)/g, fillIn)];
   };
 }
 

@@ -12,7 +12,8 @@ export const relativeName = (from: string, path: string): string => relative(fro
 /** A path for messages: relative when it lies in the base directory. */
 export function displayPath(baseDir: string, path: string): string {
   const name = relativeName(baseDir, path);
-  return /^\.\.(\/|$)/.test(name) || isAbsolute(name) ? path : name || '.';
+  const isOutside = /^\.\.(\/|$)/.test(name) || isAbsolute(name);
+  return isOutside ? path : name || '.';
 }
 
 /** Splits an Ant path on `:` and `;`, keeping Windows drive letters whole. */

@@ -48,7 +48,10 @@ function toSet(states: readonly State[]): PatternSet {
 }
 
 function addState(states: Set<State>, state: State | undefined): void {
-  for (; state; state = state.part === GLOBSTAR ? state.next : undefined) states.add(state);
+  if (!state) return;
+  states.add(state);
+  // `**` can match no name at all, so what follows it applies here too.
+  if (state.part === GLOBSTAR) addState(states, state.next);
 }
 
 export function compilePatterns(

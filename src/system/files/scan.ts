@@ -161,14 +161,17 @@ export class Scan {
       this.index = 0;
     }
     const { fileset, folder, entries } = this;
-    for (const end = Math.min(entries.length, this.index + BATCH); folder && this.index < end;) {
-      const entry = entries[this.index++] as Entry;
+    const end = Math.min(entries.length, this.index + BATCH);
+    while (folder && this.index < end) {
+      const entry = entries[this.index] as Entry;
+      this.index++;
       const isPlainFile = entry.isFile();
       if (!isPlainFile && !fileset.followSymlinks && entry.isSymbolicLink()) continue;
       const file = isPlainFile || entry.isSymbolicLink() ? fileAt(folder, entry.name, fileset) : undefined;
       const found = file && visit(file, fileset);
       if (found !== undefined) return found;
-      const subfolder = !isPlainFile && !file && enter(folder, entry, fileset, this.linkVisits);
+      if (isPlainFile || file) continue;
+      const subfolder = enter(folder, entry, fileset, this.linkVisits);
       if (subfolder) this.pending.push(subfolder);
     }
     return undefined;

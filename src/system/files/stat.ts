@@ -13,7 +13,8 @@ export const isAbsent = (error: unknown): boolean => ABSENT.has(codeOf(error) ??
 export function fileFault(error: unknown, path: string, action: 'read' | 'write' = 'read'): ConditionError {
   if (error instanceof ConditionError) return error;
   const reason = messageOf(error).replace(/^(\w+): ([^,]+),.*/s, '$2 ($1)');
-  const code = action === 'write' ? 'UNWRITABLE' : isAbsent(error) ? 'NOT_FOUND' : 'UNREADABLE';
+  const readCode = isAbsent(error) ? 'NOT_FOUND' : 'UNREADABLE';
+  const code = action === 'write' ? 'UNWRITABLE' : readCode;
   return new ConditionError(code, `cannot ${action} ${path}: ${reason}`, { cause: error });
 }
 

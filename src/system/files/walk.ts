@@ -15,7 +15,9 @@ async function advanceSelecting<T>(
   visit: Visit<T>,
 ): Promise<T | undefined> {
   const files: FoundFile[] = [];
-  scan.advance((file) => void files.push(file));
+  scan.advance((file) => {
+    files.push(file);
+  });
   for (const file of files) {
     const found = (await fileset.select?.(file)) ? visit(file, fileset) : undefined;
     if (found !== undefined) return found;
@@ -32,7 +34,8 @@ export async function findFile<T>(
 ): Promise<T | undefined> {
   const { pacer } = options;
   for (const fileset of filesets) {
-    for (const scan = new Scan(fileset, options); !scan.isDone;) {
+    const scan = new Scan(fileset, options);
+    while (!scan.isDone) {
       const found = fileset.select
         ? await advanceSelecting(scan, fileset, pacer, visit)
         : scan.advance(visit);
@@ -49,5 +52,7 @@ export async function eachFile(
   options: MatchOptions & { pacer: Pacer },
   visit: (file: FoundFile) => unknown,
 ): Promise<void> {
-  await findFile(filesets, options, (file) => void visit(file));
+  await findFile(filesets, options, (file) => {
+    visit(file);
+  });
 }

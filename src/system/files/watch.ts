@@ -39,7 +39,8 @@ export function watchFiles(onEvent: () => void): FileWatch {
         if (!name || name === awaited || basename(name) === basename(dir) || /[*?{[]/.test(awaited))
           onEvent();
       });
-      watched.set(path, { place, watcher: watcher.on('error', () => watcher.close()) });
+      watcher.on('error', () => watcher.close());
+      watched.set(path, { place, watcher });
       return;
     }
   }

@@ -39,7 +39,9 @@ export async function withTimeout<T>(
 ): Promise<T> {
   const controller = new AbortController();
   let fail: (reason: unknown) => void = () => {};
-  const failure = new Promise<never>((_, reject) => (fail = reject));
+  const failure = new Promise<never>((_, reject) => {
+    fail = reject;
+  });
   const cancel = after(timeout || Infinity, () => fail(new Unreachable(timeout)));
   const stopListening = onAbort(signal, () => fail(signal?.reason));
   try {
@@ -75,6 +77,7 @@ export function probe(address: Address, timeout: number, signal: AbortSignal | u
   return withTimeout(timeout, signal, async (done) => {
     const { remoteAddress, remoteFamily } = await openSocket(address, done);
     if ('path' in address) return address.path;
-    return `${remoteFamily === 'IPv6' ? `[${remoteAddress}]` : remoteAddress}:${address.port}`;
+    const host = remoteFamily === 'IPv6' ? `[${remoteAddress}]` : remoteAddress;
+    return `${host}:${address.port}`;
   });
 }

@@ -24,7 +24,8 @@ function moveCredentialsToHeader(request: Request): Request {
   const { username, password } = request.url;
   if (!username && !password) return request;
   const url = new URL(request.url);
-  url.username = url.password = '';
+  url.username = '';
+  url.password = '';
   const authorization = basicAuth(`${unescape(username)}:${unescape(password)}`);
   return { ...request, url, headers: { authorization, ...request.headers } };
 }

@@ -27,7 +27,8 @@ async function sendPlain({ url, method, headers, socketPath, signal }: Request):
  */
 export async function send(request: Request): Promise<Response> {
   const isPlain = request.url.protocol === 'http:' && !request.proxy;
-  const response = await (isPlain ? sendPlain : (await import('./send-undici.js')).sendWithUndici)(request);
+  const sendRequest = isPlain ? sendPlain : (await import('./send-undici.js')).sendWithUndici;
+  const response = await sendRequest(request);
   response.body.on('error', () => {}); // Closing the connection under an unread body is no fault.
   return response;
 }

@@ -25,15 +25,20 @@ export async function runInBackground(command: Command, options: BackgroundOptio
   for (const name of ['stdout', 'stderr'] as const)
     child[name]?.on('data', (chunk: Buffer) => options.onOutput(chunk, name));
   let ending: Promise<unknown> | undefined;
-  const stopListening = onAbort(signal, () => void (ending = tree.end(options.grace)));
+  const stopListening = onAbort(signal, () => {
+    ending = tree.end(options.grace);
+  });
   try {
     const status = await tree.status;
     await ending;
     signal?.throwIfAborted();
     // Something that the command left running may hold the pipes open for good.
-    await new Promise<unknown>((resolve) => {
+    await new Promise<void>((resolve) => {
       const timer = setTimeout(() => setImmediate(resolve), 250);
-      void closed.then(() => resolve(clearTimeout(timer)));
+      void closed.then(() => {
+        clearTimeout(timer);
+        resolve();
+      });
     });
     return status;
   } finally {

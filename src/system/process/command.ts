@@ -22,6 +22,11 @@ export class CommandError extends Error {
   ) {
     super(message);
   }
+
+  /** Tells a reporter to leave out the stack. */
+  get explainsItself(): true {
+    return true;
+  }
 }
 
 /** What to hand to `spawn`. */
@@ -49,11 +54,10 @@ function shellLaunch(line: string, args: readonly string[], env: Environment): L
 }
 
 function notRunnable(program: string, cwd: string): CommandError {
-  if (/[\\/]/.test(program) && statIfExists(resolve(cwd, program)))
-    return new CommandError(
-      `${program}: not an executable file${onWindows ? '' : `; try chmod +x ${quoteForSh(program)}`}`,
-      126,
-    );
+  if (/[\\/]/.test(program) && statIfExists(resolve(cwd, program))) {
+    const advice = onWindows ? '' : `; try chmod +x ${quoteForSh(program)}`;
+    return new CommandError(`${program}: not an executable file${advice}`, 126);
+  }
   const hint = /[\s=]/.test(program)
     ? '. The words after -- run with no shell; for a shell line use --then'
     : '';
@@ -80,7 +84,8 @@ export function planLaunch(command: Command, cwd: string, env: Environment): Lau
 
 /** Advice for a shell line that was not found, when its first word is the name of a script. */
 export function scriptHint(command: Command, status: number, cwd: string): string | undefined {
-  const [word = ''] = 'line' in command && status === 127 ? command.line.trim().split(/\s/) : [];
+  if (status !== 127 || !('line' in command)) return undefined;
+  const [word = ''] = command.line.trim().split(/\s/);
   return word && Object.hasOwn(scriptsIn(cwd), word)
     ? `for the script ${word}, write npm:${word}`
     : undefined;

@@ -40,7 +40,8 @@ export function trackDescendants(
   const known = new Map<number, number>();
   return () => {
     const candidates = readdirSync('/proc')
-      .flatMap((name) => (/^\d+$/.test(name) && infoOf(Number(name))) || [])
+      .filter((name) => /^\d+$/.test(name))
+      .flatMap((name) => infoOf(Number(name)) ?? [])
       .filter((one) => !one.ended && one.started >= self.started && one.pid !== self.pid);
     const isMarked = (one: ProcessInfo): boolean =>
       `\0${readProc(one.pid, 'environ')}`.includes(`\0${marker}=`);

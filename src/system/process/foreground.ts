@@ -24,20 +24,21 @@ export async function runInForeground(
   let last: { name: NodeJS.Signals; at: number } | undefined;
   let tree: ProcessTree | undefined;
   const relay = relaySignals(
-    (name) => (last = { name, at: now() }),
+    (name) => {
+      last = { name, at: now() };
+    },
     // A program passes signals on to its own children as it sees fit. A shell does not.
     (name) => ('argv' in command ? tree?.child.kill(name) : tree?.signal(name)),
   );
   let stopListening = (): void => {};
   let cancelEnding = (): void => {};
   try {
-    const started = (tree = startProcess(command, { cwd, env, stdio: 'inherit', ownGroup: false }));
+    const started = startProcess(command, { cwd, env, stdio: 'inherit', ownGroup: false });
+    tree = started;
     stopListening = onAbort(signal, () => {
       // After a signal the command has had its own, and gets time to clean up.
-      cancelEnding = after(
-        signal?.reason instanceof Interrupted ? DEFAULT_GRACE_MS : 0,
-        () => void started.end(),
-      );
+      const delay = signal?.reason instanceof Interrupted ? DEFAULT_GRACE_MS : 0;
+      cancelEnding = after(delay, () => void started.end());
     });
     const status = await started.status;
     await relay.caughtUp();

@@ -1,12 +1,12 @@
 import { after, now, sleep } from '../timing.js';
+import { startSentinel } from './sentinel.js';
 import { onEndingSignal, statusOfSignal } from './signals.js';
-import { postWitness } from './witness.js';
 
-/** Some supervisors signal the processes of a group one by one. This is their time to get to the witness. */
-const WITNESS_DELAY_MS = 80;
+/** Some supervisors signal the processes of a group one by one. This is their time to get to the sentinel. */
+const SENTINEL_DELAY_MS = 80;
 /** npm passes on a signal that the terminal has already sent us, so a repeat this soon is the same signal. */
 const ECHO_MS = 250;
-/** How long we expect our own copy of a signal that the witness died of. */
+/** How long we expect our own copy of a signal that the sentinel died of. */
 const LATE_MS = 1000;
 
 export interface Relay {
@@ -23,7 +23,7 @@ export interface Relay {
  *
  * A command shares our process group, so that it keeps the terminal. Ctrl-C and CI runners signal that
  * whole group, and passing such a signal on would deliver it twice; `kill PID` signals only us, and must be
- * passed on. Node does not say who sent a signal, so a witness tells the two apart.
+ * passed on. Node does not say who sent a signal, so a sentinel tells the two apart.
  * On Windows, Ctrl-C always goes to the whole console.
  */
 export function relaySignals(
@@ -37,7 +37,7 @@ export function relaySignals(
     };
   }
 
-  const witness = postWitness();
+  const sentinel = startSentinel();
   const received = new Map<number, number>();
   const timers: (() => void)[] = [];
   let stopped = false;
@@ -49,15 +49,15 @@ export function relaySignals(
     received.set(status, receivedAt);
     onSignal(signal);
     const decide = async (): Promise<void> => {
-      const diedAt = (await witness.deaths()).get(status) ?? -Infinity;
+      const diedAt = (await sentinel.deaths()).get(status) ?? -Infinity;
       if (!stopped && diedAt < receivedAt - ECHO_MS) forward(signal);
     };
-    timers.push(after(WITNESS_DELAY_MS, () => void decide()));
+    timers.push(after(SENTINEL_DELAY_MS, () => void decide()));
   });
 
   return {
     async caughtUp() {
-      for (const [status, diedAt] of await witness.deaths()) {
+      for (const [status, diedAt] of await sentinel.deaths()) {
         const isMissing = (): boolean => (received.get(status) ?? -Infinity) < diedAt - LATE_MS;
         while (isMissing() && now() < diedAt + LATE_MS) await sleep(2);
       }
@@ -66,7 +66,7 @@ export function relaySignals(
       stopped = true;
       release();
       for (const cancel of timers) cancel();
-      witness.dismiss();
+      sentinel.stop();
     },
   };
 }

@@ -4,7 +4,7 @@ import { codeOf } from '../condition-error.js';
 import { uniqueSuffix } from '../files/write.js';
 import { now, sleep } from '../timing.js';
 import { CommandError, describeCommand, planLaunch, type Command } from './command.js';
-import { trackDescendants } from './descendants.js';
+import { trackDescendants, type ProcessInfo } from './descendants.js';
 import { withLocalBins, type Environment } from './environment.js';
 import { statusOfExit } from './signals.js';
 
@@ -90,11 +90,13 @@ export function startProcess(
   const ourGroup = (): number | undefined =>
     detached && pid && (isRunning() || !kill(pid, 0)) ? pid : undefined;
   let list: ReturnType<typeof trackDescendants>;
-  const members = () =>
-    (list ??= trackDescendants(
+  function members(): ProcessInfo[] | undefined {
+    list ??= trackDescendants(
       marker,
       (one) => (one.pid === pid && isRunning()) || (one.group === pid && ourGroup() === pid),
-    ))?.();
+    );
+    return list?.();
+  }
 
   function signal(name: NodeJS.Signals): void {
     const group = ourGroup();
@@ -106,27 +108,41 @@ export function startProcess(
 
   function isAlive(): boolean {
     const group = ourGroup();
-    return isRunning() || (members()?.length ?? Number(group !== undefined && kill(-group, 0))) > 0;
+    if (isRunning()) return true;
+    const running = members();
+    if (running) return running.length > 0;
+    return group !== undefined && kill(-group, 0);
   }
 
   async function ended(ms: number): Promise<boolean> {
     const deadline = now() + ms;
-    for (let pause = 2; isAlive(); pause = Math.min(pause * 2, 50)) {
+    let pause = 2;
+    while (isAlive()) {
       if (now() >= deadline) return false;
       await sleep(pause);
+      pause = Math.min(pause * 2, 50);
     }
     return true;
   }
 
-  const release = (): void => void watchdog?.kill('SIGKILL');
+  function release(): void {
+    watchdog?.kill('SIGKILL');
+  }
 
   async function end(grace = DEFAULT_GRACE_MS): Promise<boolean> {
-    // taskkill also fails when a launcher exits by itself on losing its child, so only a survivor counts.
-    const missed =
-      process.platform === 'win32' && pid && isRunning() && !(await taskkill(pid)) && !(await ended(500));
+    let missed = false;
+    if (process.platform === 'win32' && pid && isRunning()) {
+      const killed = await taskkill(pid);
+      // taskkill also fails when a launcher exits by itself on losing its child, so only a survivor counts.
+      if (!killed) missed = !(await ended(500));
+    }
     signal('SIGTERM');
+    let hasEnded = await ended(grace);
     // KILL is repeated because a process may have forked between our listing it and its death.
-    for (let round = 0; !(await ended(round === 0 ? grace : 200)) && round < 10; round++) signal('SIGKILL');
+    for (let round = 0; !hasEnded && round < 10; round++) {
+      signal('SIGKILL');
+      hasEnded = await ended(200);
+    }
     release();
     return !missed && !isAlive();
   }

@@ -8,8 +8,10 @@ const ASSIGNMENT = /^\s*(?:export\s+)?([\w\xc0-\u1fff\u3040-\ud7ff.-]+)\s*=/;
 type Value = Pick<Entry, 'value' | 'lastLine'>;
 
 function closingQuote(text: string, quote: string): number {
-  for (let i = 0; i < text.length; i += quote === '"' && text[i] === '\\' ? 2 : 1)
+  for (let i = 0; i < text.length; i++) {
     if (text[i] === quote) return i;
+    if (quote === '"' && text[i] === '\\') i++; // Skips the escaped character.
+  }
   return -1;
 }
 
@@ -33,7 +35,9 @@ function readQuoted(start: string, lines: readonly string[], firstLine: number, 
 }
 
 function readBare(start: string, lines: readonly string[], firstLine: number): Value {
-  let [value, part, lastLine] = ['', start, firstLine];
+  let value = '';
+  let part = start;
+  let lastLine = firstLine;
   // `DIR=C:\tmp\` is a Windows path and no continuation, unless the next line is of no other use.
   while (
     isContinued(part) &&
@@ -41,7 +45,8 @@ function readBare(start: string, lines: readonly string[], firstLine: number): V
     !ASSIGNMENT.test(lines[lastLine + 1] ?? '')
   ) {
     value += part.slice(0, -1);
-    part = lines[++lastLine] ?? '';
+    lastLine++;
+    part = lines[lastLine] ?? '';
   }
   return { value: (value + part).replace(/\s#.*/s, '').trim(), lastLine };
 }

@@ -17,7 +17,11 @@ function parse(lines: readonly string[], file: string): Entry[] {
     let part = trimStart(lines[index]);
     if (/^([#!]|$)/.test(part)) continue;
     let line = '';
-    for (; isContinued(part); part = trimStart(lines[++index])) line += part.slice(0, -1);
+    while (isContinued(part)) {
+      line += part.slice(0, -1);
+      index++;
+      part = trimStart(lines[index]);
+    }
     line = (line + part).replace(/^export +(?=[\w.-]+=)/, '');
 
     const unescape = (text: string): string =>

@@ -43,10 +43,10 @@ function updateLines(
 
   const line = format.format(name, value, asciiOnly) + ending;
   const place = old.at(-1)?.firstLine;
-  if (place !== undefined)
-    return lines
-      .with(place, (/^export\s+(?=[\w.-]+=)/.exec(splitLines(text)[place] ?? '')?.[0] ?? '') + line)
-      .join('');
+  if (place !== undefined) {
+    const exportPrefix = /^export\s+(?=[\w.-]+=)/.exec(splitLines(text)[place] ?? '')?.[0] ?? '';
+    return lines.with(place, exportPrefix + line).join('');
+  }
   const closed = text === '' || /[\r\n]$/.test(text) ? text : text + ending;
   // A backslash at the end of the file would make our line a part of the last value.
   return closed + (isContinued(splitLines(closed).at(-2) ?? '') ? ending : '') + line;

@@ -8,8 +8,9 @@ function fieldSource(token: string): string {
   if (/^(M{3,}|E+)$/.test(token)) return '[a-z]+';
   if (token === 'a') return '[ap]m';
   if (/^[ZX]/.test(token)) return 'z|[+-]\\d\\d(?::?\\d\\d)?';
-  if (/^[yMdHhmsS]/.test(token))
-    return `\\d{1,${token.startsWith('y') && token.length !== 2 ? 4 : token.startsWith('S') ? 3 : 2}}`;
+  if (token.startsWith('y') && token.length !== 2) return '\\d{1,4}';
+  if (token.startsWith('S')) return '\\d{1,3}';
+  if (/^[yMdHhms]/.test(token)) return '\\d{1,2}';
   throw new ConditionError(
     'INVALID_OPTION',
     `the date pattern cannot use '${token}'; it knows y M d E H h m s S a Z X`,
@@ -18,9 +19,11 @@ function fieldSource(token: string): string {
 }
 
 function parseWithPattern(text: string, pattern: string): number {
-  const source = pattern.replace(/'([^']*)'|([a-z])\2*|./gis, (token, quoted?: string, letter?: string) =>
-    letter ? `(?<${letter}>${fieldSource(token)})` : escapeRegExp(quoted === '' ? "'" : (quoted ?? token)),
-  );
+  const source = pattern.replace(/'([^']*)'|([a-z])\2*|./gis, (token, quoted?: string, letter?: string) => {
+    if (letter) return `(?<${letter}>${fieldSource(token)})`;
+    if (quoted === '') return "'";
+    return escapeRegExp(quoted ?? token);
+  });
   const fields = new RegExp(`^${source}$`, 'i').exec(text)?.groups;
   if (!fields) return NaN;
   const { y = '1970', M = '1', d = '1', H, h = '0', a = '', m = '0', s = '0', S = '0', Z, X } = fields;
@@ -30,9 +33,10 @@ function parseWithPattern(text: string, pattern: string): number {
   const zone = (Z ?? X ?? '')
     .toUpperCase()
     .replace(/^(.\d\d):?(\d\d)?$/, (_, hours: string, minutes = '00') => `${hours}:${minutes}`);
-  return Date.parse(
-    `${y.length === 2 ? `20${y}` : pad(y, 4)}-${pad(month)}-${pad(d)}T${pad(hour)}:${pad(m)}:${pad(s)}.${pad(S, 3)}${zone}`,
-  );
+  const year = y.length === 2 ? `20${y}` : pad(y, 4);
+  const date = `${year}-${pad(month)}-${pad(d)}`;
+  const time = `${pad(hour)}:${pad(m)}:${pad(s)}.${pad(S, 3)}`;
+  return Date.parse(`${date}T${time}${zone}`);
 }
 
 /** Milliseconds since 1970 for a date in a Java pattern or, without one, in ISO or Ant's form. Local time unless it has a zone. */

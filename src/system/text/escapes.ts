@@ -6,5 +6,7 @@ export const unescapeOne = (code: string): string =>
 
 export function escapeOne(char: string): string {
   const letter = Object.keys(LETTERS).find((key) => LETTERS[key] === char);
-  return `\\${letter ?? (/[ -~]/.test(char) ? char : `u${char.charCodeAt(0).toString(16).padStart(4, '0')}`)}`;
+  if (letter) return `\\${letter}`;
+  if (/[ -~]/.test(char)) return `\\${char}`;
+  return `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }

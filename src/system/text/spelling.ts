@@ -24,7 +24,10 @@ export function nearest(word: string, candidates: Iterable<string>): string | un
     const known = candidate.toLowerCase();
     const shortened = typed.length > 2 && known.startsWith(typed);
     const score = Math.min(distance(typed, known), shortened ? 1.5 : Infinity);
-    if (score < bestScore) [best, bestScore] = [candidate, score];
+    if (score < bestScore) {
+      best = candidate;
+      bestScore = score;
+    }
   }
   return best;
 }

@@ -55,7 +55,10 @@ const SIZE_PREFIXES = 'KMGTP';
 /** Bytes in `'100'`, `'250M'` or `'1.5 GiB'`, counting in 1024s as Ant does; NaN for anything else. */
 export function parseSize(text: string): number {
   const match = /^(\d+(?:\.\d+)?) *(?:([KMGTP])I?)?B?$/.exec(text.trim().toUpperCase());
-  return match ? Number(match[1]) * 1024 ** (match[2] ? SIZE_PREFIXES.indexOf(match[2]) + 1 : 0) : NaN;
+  if (!match) return NaN;
+  const [, amount, prefix] = match;
+  const power = prefix ? SIZE_PREFIXES.indexOf(prefix) + 1 : 0;
+  return Number(amount) * 1024 ** power;
 }
 
 export function formatSize(bytes: number): string {

@@ -4,20 +4,20 @@ import { statusOfExit } from './signals.js';
 
 /** Answers each line with one byte. QUIT is trapped so that it leaves no core dump. */
 const SCRIPT = `trap 'exit 131' QUIT; while read _; do echo; done`;
-/** A witness that has been stopped neither answers nor dies. */
-const PATIENCE_MS = 1000;
+/** A sentinel that has been stopped neither answers nor dies. */
+const ANSWER_TIMEOUT_MS = 1000;
 
 /** An idle shell in our process group. A signal that it dies of was sent to the whole group. */
-export interface Witness {
+export interface Sentinel {
   /**
    * Resolves to when it last died with each status. A process with a fatal signal pending cannot answer,
    * so this covers every signal sent before the call, however busy the machine is.
    */
   deaths(): Promise<ReadonlyMap<number, number>>;
-  dismiss(): void;
+  stop(): void;
 }
 
-export function postWitness(): Witness {
+export function startSentinel(): Sentinel {
   const deaths = new Map<number, number>();
   const questions: (() => void)[] = [];
   const answer = (count: number): void => questions.splice(0, count).forEach((settle) => settle());
@@ -48,14 +48,14 @@ export function postWitness(): Witness {
     deaths: () =>
       new Promise((resolve) => {
         if (!shell?.stdin) return resolve(deaths);
-        const cancel = after(PATIENCE_MS, () => resolve(deaths));
+        const cancel = after(ANSWER_TIMEOUT_MS, () => resolve(deaths));
         questions.push(() => {
           cancel();
           resolve(deaths);
         });
         shell.stdin.write('\n');
       }),
-    dismiss() {
+    stop() {
       shell?.removeAllListeners('exit').kill('SIGKILL');
       retire();
     },
