@@ -1,4 +1,4 @@
-import { OPTIONS, type CliOption, type Mode, type OptionValues } from './options.js';
+import { OPTIONS, type CliOption, type Mode, type OptionName, type OptionValues } from './options.js';
 import { splitAssignment, usage } from './usage.js';
 
 export interface Invocation {
@@ -30,6 +30,17 @@ function define(properties: Map<string, string>, assignment: string): void {
   properties.set(name, value);
 }
 
+function findOption(flag: string): CliOption | undefined {
+  const name = flag.slice(2);
+  return flag.startsWith('--') && Object.hasOwn(OPTIONS, name) ? OPTIONS[name as OptionName] : undefined;
+}
+
+function checkMode(flag: string, { only }: CliOption, mode: Mode): void {
+  if (!only || only === mode) return;
+  if (mode === 'task') throw usage(`${flag} does not go with run-if task`);
+  throw usage(`${flag} goes only with run-if task. ${FORGOT_DASHES}`);
+}
+
 /** Takes the options out of the arguments. The rest cannot be read until it is known which conditions there are. */
 export function parseArguments(argv: readonly string[]): Invocation {
   const mode = argv[0] === 'task' ? 'task' : 'guard';
@@ -40,25 +51,17 @@ export function parseArguments(argv: readonly string[]): Invocation {
   const words: Invocation['words'] = [];
   let beforeLine;
 
-  for (let word; (word = queue.shift()) !== undefined;) {
+  while (queue.length > 0) {
+    const word = queue.shift() as string;
     const [flag, inline] = splitAssignment(Object.hasOwn(SHORT, word) ? (SHORT[word] ?? word) : word);
     const name = flag.slice(2);
-    const option =
-      flag.startsWith('--') && Object.hasOwn(OPTIONS, name)
-        ? (OPTIONS as Record<string, CliOption>)[name]
-        : undefined;
+    const option = findOption(flag);
     words.push(option || word.startsWith('-D') ? undefined : word);
     if (word.startsWith('-D'))
       define(properties, word.slice(2) || requireValue('-D', 'NAME=VALUE', queue.shift()));
     if (!option) continue;
 
-    if (option.only && option.only !== mode) {
-      throw usage(
-        mode === 'task'
-          ? `${flag} does not go with run-if task`
-          : `${flag} goes only with run-if task. ${FORGOT_DASHES}`,
-      );
-    }
+    checkMode(flag, option, mode);
     if (option.value === 'LINE') beforeLine ??= words.length;
     if (name === 'help' && inline !== undefined) words.push(inline);
     else if (!option.value && inline !== undefined) throw usage(`${flag} takes no value`);

@@ -44,21 +44,22 @@ async function importConfig(path: string): Promise<unknown> {
   }
 }
 
+/** `path:LINE` if the error's stack shows where in the config it arose, and otherwise the path alone. */
+function placeOf(error: unknown, path: string): string {
+  const frame = (error as Error | undefined)?.stack?.split('\n').find((line) => line.includes(`${path}:`));
+  const line = /:(\d+)(?::\d+)?\)?\s*$/.exec(frame ?? '')?.[1];
+  return line ? `${path}:${line}` : path;
+}
+
 /** What a config exports, by name. The members of a default object, which is how CommonJS exports, count too. */
 export async function loadConfig(path: string): Promise<Record<string, unknown>> {
   try {
-    const { 'module.exports': commonJs, ...named } = Object(await importConfig(path)) as Record<
-      string,
-      unknown
-    >;
+    const exported = Object(await importConfig(path)) as Record<string, unknown>;
+    const { 'module.exports': commonJs, ...named } = exported;
     const { default: members = commonJs, ...others } = named;
     return isRecord(members) && !('kind' in members) ? { ...others, ...members } : named;
   } catch (cause) {
-    const place = (cause as Error | undefined)?.stack?.split('\n').find((line) => line.includes(`${path}:`));
-    const line = /:(\d+)(?::\d+)?\)?\s*$/.exec(place ?? '')?.[1];
     const code = cause instanceof ConditionError ? cause.code : 'SYNTAX';
-    throw new ConditionError(code, `cannot load ${path}${line ? `:${line}` : ''}: ${messageOf(cause)}`, {
-      cause,
-    });
+    throw new ConditionError(code, `cannot load ${placeOf(cause, path)}: ${messageOf(cause)}`, { cause });
   }
 }

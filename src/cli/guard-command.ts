@@ -45,6 +45,14 @@ function checkOptions({ save, set, reuse, start }: OptionValues): void {
   if (reuse && !start) throw usage('--reuse goes only with --start');
 }
 
+/** What a run that waits would do, for `--dry-run`. */
+function describeWait({ start = [] }: OptionValues, command: Command | undefined): string {
+  const steps = start.map((line) => `start ${line}`);
+  steps.push('wait');
+  if (command) steps.push(`run ${describeCommand(command)}`);
+  return `would ${steps.join(', then ')}. As things stand:`;
+}
+
 /** `run-if CONDITION… [-- COMMAND]`. Resolves to the exit status. */
 export async function guardCommand(invocation: Invocation, test: Test, context: Context): Promise<number> {
   const { options } = invocation;
@@ -57,10 +65,12 @@ export async function guardCommand(invocation: Invocation, test: Test, context: 
   async function execute(command: Command, finding: Finding): Promise<number> {
     const { runCommand } = await import('../runner/work/run-command.js');
     const run = () => runCommand(command, context);
-    const isGuarded = guard && command === whenTrue;
-    const ending = await (isGuarded
-      ? guard.perform(finding, run, ({ status, interrupted }) => status === 0 && !interrupted)
-      : run());
+    if (!guard || command !== whenTrue) return (await run()).status;
+    const ending = await guard.perform(
+      finding,
+      run,
+      ({ status, interrupted }) => status === 0 && !interrupted,
+    );
     return ending.status;
   }
 
@@ -76,24 +86,17 @@ export async function guardCommand(invocation: Invocation, test: Test, context: 
     const [command, other] = result ? [whenTrue, whenFalse] : [whenFalse, whenTrue];
     if (command && !options['dry-run']) return execute(command, finding);
     if (timeout !== undefined) return 1;
-    const tell = (news: string): void =>
-      void (options.quiet || say(context, news + reasonFor(finding, context)));
-    if (options.force && !result && !options.quiet) say(context, '--force overrides only changed');
-    if (command) tell(`would run ${describeCommand(command)}: `);
-    else if (other) tell(`skipped ${describeCommand(other)}: `);
-    else if (!result && !options.explain && !options.json) tell('');
+    if (!options.quiet) {
+      if (options.force && !result) say(context, '--force overrides only changed');
+      if (command) say(context, `would run ${describeCommand(command)}: ${reasonFor(finding, context)}`);
+      else if (other) say(context, `skipped ${describeCommand(other)}: ${reasonFor(finding, context)}`);
+      else if (!result && !options.explain && !options.json) say(context, reasonFor(finding, context));
+    }
     return command || other || result ? 0 : 1;
   }
 
   const waits = options.wait ?? options.timeout ?? options.interval ?? options.hold ?? options.start;
-  if (waits && options['dry-run'] && !options.quiet) {
-    const steps = [
-      ...(options.start ?? []).map((line) => `start ${line}`),
-      'wait',
-      ...(whenTrue ? [`run ${describeCommand(whenTrue)}`] : []),
-    ];
-    say(context, `would ${steps.join(', then ')}. As things stand:`);
-  }
+  if (waits && options['dry-run'] && !options.quiet) say(context, describeWait(options, whenTrue));
   if (!waits || options['dry-run']) return act(await assess(test, evaluation));
   const { waitThen } = await import('./wait-command.js');
   return waitThen(test, options, evaluation, ({ ready, finding }, timeout) =>

@@ -62,13 +62,17 @@ function optionRow([name, option]: [string, OptionDeclaration]): Row {
     option.default !== undefined && `default ${option.default}`,
     option.aliases && `also ${option.aliases.join(', ')}`,
   ].filter(Boolean);
-  return [name, `${option.help ?? ''}${notes.length > 0 ? ` (${notes.join('; ')})` : ''}`.trim()];
+  const help = option.help ?? '';
+  const text = notes.length > 0 ? `${help} (${notes.join('; ')})` : help;
+  return [name, text.trim()];
 }
 
 function forms({ name, short, options, operands }: Signature): string[] {
-  if (operands) return [`${name}(CONDITION${operands === 'many' ? ', ...' : ''})`];
-  const names = Object.keys(options);
-  const shortForm = `${name}(${[...short, ...(names.length > short.length ? ['{OPTIONS}'] : [])].join(', ')})`;
+  if (operands === 'one') return [`${name}(CONDITION)`];
+  if (operands === 'many') return [`${name}(CONDITION, ...)`];
+  const hasOtherOptions = Object.keys(options).length > short.length;
+  const parameters = hasOtherOptions ? [...short, '{OPTIONS}'] : short;
+  const shortForm = `${name}(${parameters.join(', ')})`;
   return short.length > 0 ? [shortForm, `${name}({OPTIONS})`] : [shortForm];
 }
 
@@ -82,13 +86,12 @@ function conditionPage(asked: string, vocabulary: Vocabulary): string {
       'UNKNOWN_NAME',
       `unknown condition '${name}'. ${suggest(name, [...vocabulary.keys()])}`,
     );
-  const usages = [...(signature ? forms(signature) : []), ...(flag ? [flagRow([name, flag])[0]] : [])];
+  const usages = signature ? forms(signature) : [];
+  if (flag) usages.push(flagRow([name, flag])[0]);
   const options = Object.entries(signature?.options ?? {}).map(optionRow);
-  return [
-    `${name}: true when ${help}`,
-    usages.map((form) => `  ${form}`).join('\n'),
-    ...(options.length > 0 ? [`Options:\n${table(options)}`] : []),
-  ].join('\n\n');
+  const sections = [`${name}: true when ${help}`, usages.map((form) => `  ${form}`).join('\n')];
+  if (options.length > 0) sections.push(`Options:\n${table(options)}`);
+  return sections.join('\n\n');
 }
 
 export const helpText = (topic: string | undefined, vocabulary: Vocabulary): string =>

@@ -41,13 +41,11 @@ async function testOf(invocation: Invocation, context: Context): Promise<Test> {
   try {
     return readTest(invocation, named ?? vocabularyWith(), context);
   } catch (error) {
-    const found =
-      !named &&
-      error instanceof ConditionError &&
-      error.code === 'UNKNOWN_NAME' &&
-      (await configuredVocabulary(invocation));
-    if (found) return readTest(invocation, found, context);
-    throw error;
+    const isUnknownName = error instanceof ConditionError && error.code === 'UNKNOWN_NAME';
+    if (named || !isUnknownName) throw error;
+    const found = await configuredVocabulary(invocation);
+    if (!found) throw error;
+    return readTest(invocation, found, context);
   }
 }
 
@@ -59,12 +57,9 @@ export async function main(argv: readonly string[]): Promise<number> {
   const context = openContext(invocation);
   if (options.help) {
     const { helpText } = await import('./help.js');
-    return print(
-      helpText(
-        invocation.mode === 'task' ? undefined : words.find(Boolean),
-        (await configuredVocabulary(invocation)) ?? vocabularyWith(),
-      ),
-    );
+    const topic = invocation.mode === 'task' ? undefined : words.find(Boolean);
+    const vocabulary = (await configuredVocabulary(invocation)) ?? vocabularyWith();
+    return print(helpText(topic, vocabulary));
   }
   if (invocation.mode === 'task') return (await import('./task-command.js')).taskCommand(invocation);
   return guardCommand(invocation, await testOf(invocation, context), context);

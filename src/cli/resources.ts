@@ -11,12 +11,9 @@ export function parseResource(word: string): Condition | undefined {
   if (scheme === 'file') return available(rest.startsWith('///') ? fileURLToPath(word) : rest);
 
   const protocol = scheme.replace('-get', '');
+  const requestMethod = scheme === protocol ? 'HEAD' : undefined;
   const [, socketPath, path = ''] = /^\/\/unix:(.+?):(\/.*|https?:.*)$/s.exec(rest) ?? [];
-  const url =
-    socketPath === undefined
-      ? `${protocol}:${rest}`
-      : path.startsWith('/')
-        ? `${protocol}://localhost${path}`
-        : path;
-  return http(url, { socketPath, requestMethod: scheme === protocol ? 'HEAD' : undefined });
+  if (socketPath === undefined) return http(`${protocol}:${rest}`, { requestMethod });
+  const url = path.startsWith('/') ? `${protocol}://localhost${path}` : path;
+  return http(url, { socketPath, requestMethod });
 }

@@ -10,7 +10,11 @@ function mayBeTerminal(): boolean {
 }
 
 let needsStream: boolean | undefined;
-const usesStream = (): boolean => (needsStream ??= mayBeTerminal());
+
+function usesStream(): boolean {
+  needsStream ??= mayBeTerminal();
+  return needsStream;
+}
 
 /** Standard error. Setting up `process.stderr` takes as long as all the rest of a skip, so a log is written directly. */
 export const stderr: Output = {

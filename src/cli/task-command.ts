@@ -29,10 +29,10 @@ function list({ named }: TaskGraph, asJson: boolean): string {
   }));
   if (asJson) return JSON.stringify(entries);
   return table(
-    entries.map(({ name, description = '', depends }) => [
-      name,
-      `${description}${depends.length > 0 ? ` (after ${depends.join(', ')})` : ''}`.trim(),
-    ]),
+    entries.map(({ name, description = '', depends }) => {
+      const text = depends.length > 0 ? `${description} (after ${depends.join(', ')})` : description;
+      return [name, text.trim()];
+    }),
   );
 }
 
@@ -40,9 +40,10 @@ function readNames({ words, rest }: Invocation): string[] {
   if (rest) throw usage('run-if task takes no command after --. To pass a value to a task, use -DNAME=VALUE');
   const names = words.filter((word) => word !== undefined);
   const flag = names.find((name) => name.startsWith('-'));
-  const near = flag && nearest(flag.replace(/^-+/, ''), Object.keys(OPTIONS));
-  if (flag) throw usage(`unknown option ${flag}. ${near ? `Did you mean --${near}?` : 'See run-if --help.'}`);
-  return names;
+  if (!flag) return names;
+  const near = nearest(flag.replace(/^-+/, ''), Object.keys(OPTIONS));
+  const advice = near ? `Did you mean --${near}?` : 'See run-if --help.';
+  throw usage(`unknown option ${flag}. ${advice}`);
 }
 
 /** `run-if task [NAME…]`. Resolves to the exit status. */
@@ -64,10 +65,10 @@ export async function taskCommand(invocation: Invocation): Promise<number> {
     throw usage(`${path} exports no task. Write: export const build = task({ run: '…' })`);
 
   if (options.list) return print(list(graph, options.json === true));
-  if (options.graph)
-    return print(
-      mermaid(inOrder(names.length > 0 ? names.map((name) => graph.find(name)) : [...graph.named.values()])),
-    );
+  if (options.graph) {
+    const roots = names.length > 0 ? names.map((name) => graph.find(name)) : [...graph.named.values()];
+    return print(mermaid(inOrder(roots)));
+  }
   if (names.length === 0 && !graph.named.has('default'))
     throw usage(`name a task, as there is no default one:\n${list(graph, false)}`);
 
@@ -83,7 +84,10 @@ export async function taskCommand(invocation: Invocation): Promise<number> {
     quiet,
   }).then(
     (all) => ({ results: all, exitCode: 0 }),
-    (error: unknown) => (error instanceof RunError ? error : Promise.reject(error as Error)),
+    (error: unknown) => {
+      if (error instanceof RunError) return error;
+      throw error;
+    },
   );
   release();
   if (options.json) print(JSON.stringify(results));

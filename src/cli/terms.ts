@@ -17,6 +17,12 @@ import { splitAssignment, usage } from './usage.js';
 const AFTER_LINE =
   'A shell line needs "double quotes" around it, and the command or its arguments need -- before them.';
 
+function strayWord(word: string, advice: string): ConditionError {
+  const message = `'${word}' is not a condition. ${advice}`;
+  const mayBeProperty = /^[\w.-]+$/.test(word);
+  return usage(mayBeProperty ? `${message} To test a property, use --isset ${word}.` : message);
+}
+
 /** Turns the words of a command line into conditions. */
 class TermReader {
   private readonly queue: Invocation['words'];
@@ -62,10 +68,9 @@ class TermReader {
     if (flag === '--changed' || flag === '--output') {
       const { '--changed': inputs, '--output': outputs } = this.globs;
       this.globs[flag].push(this.valueOf(flag, 'GLOB', inline));
-      const compact = (globs: string[]) => (globs.length > 1 ? globs : globs[0]);
-      return flag === '--changed' && inputs.length === 1
-        ? () => changed(compact(inputs) ?? [], compact(outputs))
-        : undefined;
+      if (flag === '--output' || inputs.length > 1) return undefined;
+      const oneOrList = (globs: string[]) => (globs.length > 1 ? globs : globs[0]);
+      return () => changed(oneOrList(inputs) ?? [], oneOrList(outputs));
     }
     const test = word.startsWith('-') ? this.flag(word) : (parseResource(word) ?? this.expression(word));
     return () => test;
@@ -99,39 +104,31 @@ class TermReader {
       if (findFlag(rest, this.vocabulary))
         return usage(`unknown option ${spelling}. Did you mean --not --${rest}?`);
     }
-    const near =
-      name.length > 1 &&
-      nearest(name, [
-        'not',
-        'output',
-        ...Object.keys(OPTIONS),
-        ...allFlags(this.vocabulary).map(([known]) => known),
-      ]);
-    const advice = [
-      near ? `Did you mean --${near}?` : 'See run-if --help.',
-      ...(this.isAfterLine() ? [AFTER_LINE] : this.hasCommand ? [] : [FORGOT_DASHES]),
-    ];
+    const flags = allFlags(this.vocabulary).map(([known]) => known);
+    const near = name.length > 1 && nearest(name, ['not', 'output', ...Object.keys(OPTIONS), ...flags]);
+    const advice = [near ? `Did you mean --${near}?` : 'See run-if --help.'];
+    if (this.isAfterLine()) advice.push(AFTER_LINE);
+    else if (!this.hasCommand) advice.push(FORGOT_DASHES);
     return new ConditionError('UNKNOWN_NAME', `unknown option ${spelling}. ${advice.join(' ')}`);
   }
 
   /** A lone word is the name of a property. But an unset one is false, so a word that is more likely a slip is refused. */
   private refuseStrayWord(word: string): void {
     const { baseDir, env } = this.context;
-    if (this.vocabulary.has(word))
-      throw usage(
-        `${word} is a condition: write ${findFlag(word, this.vocabulary) ? `--${word} or ` : ''}"${word}(…)"`,
-      );
-    const refuse = (advice: string): never => {
-      throw usage(
-        `'${word}' is not a condition. ${advice}${/^[\w.-]+$/.test(word) ? ` To test a property, use --isset ${word}.` : ''}`,
-      );
-    };
-    if (this.isAfterLine()) refuse(AFTER_LINE);
+    if (this.vocabulary.has(word)) {
+      const forms = findFlag(word, this.vocabulary) ? `--${word} or "${word}(…)"` : `"${word}(…)"`;
+      throw usage(`${word} is a condition: write ${forms}`);
+    }
+    if (this.isAfterLine()) throw strayWord(word, AFTER_LINE);
     if (/^([\w.-]+:)?\d+$/.test(word))
       throw usage(`'${word}' is not a condition. Did you mean --socket ${word}?`);
-    if (!this.hasCommand || which(word, baseDir, env)) refuse('If it is the command, put -- before it.');
+    if (!this.hasCommand || which(word, baseDir, env))
+      throw strayWord(word, 'If it is the command, put -- before it.');
     if (/[/\\:*]/.test(word) || statIfExists(resolvePath(baseDir, word)))
-      refuse('For a file use --available. If a shell has expanded a glob, put "double quotes" around it.');
+      throw strayWord(
+        word,
+        'For a file use --available. If a shell has expanded a glob, put "double quotes" around it.',
+      );
   }
 
   private isAfterLine(): boolean {
@@ -146,13 +143,8 @@ class TermReader {
     const following = this.queue[0] ?? '';
     if (/^([=!]=|&&|\|\|)/.test(following))
       throw usage(`an expression has to be one argument: put "double quotes" around ${word} ${following} …`);
-    if (
-      /^[\w./\\:@*-]+$/.test(word) &&
-      !/^(true|false)$/.test(word) &&
-      !isBuiltInName(word) &&
-      !this.context.has(word)
-    )
-      this.refuseStrayWord(word);
+    const isLoneWord = /^[\w./\\:@*-]+$/.test(word) && word !== 'true' && word !== 'false';
+    if (isLoneWord && !isBuiltInName(word) && !this.context.has(word)) this.refuseStrayWord(word);
     try {
       return parseExpression(word, this.vocabulary);
     } catch (error) {
@@ -161,12 +153,11 @@ class TermReader {
         error.code === 'SYNTAX' &&
         !this.hasCommand &&
         /^[\w./ -]+$|(&&|\|\|) *[\w./-]+ +[\w-]/.test(word);
-      throw mayBeCommand
-        ? new ConditionError(
-            'SYNTAX',
-            `${error.message}\nIf this holds the command, put -- or --then before it.`,
-          )
-        : error;
+      if (!mayBeCommand) throw error;
+      throw new ConditionError(
+        'SYNTAX',
+        `${error.message}\nIf this holds the command, put -- or --then before it.`,
+      );
     }
   }
 }
@@ -177,5 +168,6 @@ export function readTest(invocation: Invocation, vocabulary: Vocabulary, context
   const [first] = terms;
   if (first === undefined)
     throw usage('no condition was given. Try run-if --os unix -- COMMAND, or see run-if --help');
-  return terms.length === 1 ? first : (invocation.options.any ? or : and)(...terms);
+  if (terms.length === 1) return first;
+  return invocation.options.any ? or(...terms) : and(...terms);
 }

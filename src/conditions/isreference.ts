@@ -17,7 +17,8 @@ function typesOfItem(value: unknown): string[] {
   if (typeof value === 'function') return 'then' in value ? ['task'] : ['task', 'mapper', 'condition'];
   if (!isRecord(value)) return [];
   if (value.kind === 'run-if task') return ['task'];
-  return 'dir' in value ? ['fileset'] : MAPPER_TYPES.includes(String(value.type)) ? ['mapper'] : [];
+  if ('dir' in value) return ['fileset'];
+  return MAPPER_TYPES.includes(String(value.type)) ? ['mapper'] : [];
 }
 
 /** The types as which a value could be used. A list has those that all its items have. */
@@ -39,7 +40,8 @@ export const isreference = defineCondition({
     type: {
       type: 'string',
       help: 'fileset, mapper, path, condition, task, or your own type name or class',
-      parse: (type: string | Class) => (/^(string|function)$/.test(typeof type) ? type : undefined),
+      parse: (type: string | Class) =>
+        typeof type === 'string' || typeof type === 'function' ? type : undefined,
     },
   },
   short: ['refid', 'type'],

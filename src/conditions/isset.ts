@@ -9,8 +9,13 @@ import { quote } from '../system/text/quote.js';
 export function describeProperty(name: string, context: Context): string {
   const value = context.get(name);
   if (value !== undefined) return `${name} is ${quote(value)}`;
-  const twin = name.startsWith('env.') ? name.slice(4) : `env.${name}`;
-  return `${name} is not set${context.has(twin) ? `, but ${name.startsWith('env.') ? 'the property ' : ''}${twin} is` : ''}`;
+  if (name.startsWith('env.')) {
+    const property = name.slice('env.'.length);
+    if (context.has(property)) return `${name} is not set, but the property ${property} is`;
+  } else if (context.has(`env.${name}`)) {
+    return `${name} is not set, but env.${name} is`;
+  }
+  return `${name} is not set`;
 }
 
 /**

@@ -9,7 +9,8 @@ import { CASE_SENSITIVE, IGNORED } from './shared-options.js';
  * @internal
  */
 export function trimLikeAnt(text: string): string {
-  let [start, end] = [0, text.length];
+  let start = 0;
+  let end = text.length;
   while (start < end && text.charCodeAt(start) <= 32) start++;
   while (start < end && text.charCodeAt(end - 1) <= 32) end--;
   return text.slice(start, end);
@@ -86,10 +87,11 @@ export const matches = defineCondition({
   },
   short: ['string', 'pattern'],
   test({ string, pattern, caseSensitive, multiline, singleline }) {
-    const result = compileRegExp(
-      pattern,
-      `${caseSensitive ? '' : 'i'}${multiline ? 'm' : ''}${singleline ? 's' : ''}`,
-    ).test(string);
+    let flags = '';
+    if (!caseSensitive) flags += 'i';
+    if (multiline) flags += 'm';
+    if (singleline) flags += 's';
+    const result = compileRegExp(pattern, flags).test(string);
     return { result, observed: `${quote(string)} ${result ? 'matches' : 'does not match'}` };
   },
 });

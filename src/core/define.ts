@@ -87,8 +87,9 @@ function readArguments(
     isRecord(last) && 'dir' in last && options[short[values.length - 1] ?? '']?.type === 'files';
   const named = isRecord(last) && !isFileset ? (values.pop() as Options) : {};
   if (values.length > short.length) {
-    const forms = [...(short.length > 0 ? [short.join(', ')] : []), `{${Object.keys(options).join(', ')}}`];
-    throw invalid(`was given ${count(values.length, 'value')}, but takes (${forms.join(') or (')})`);
+    const objectForm = `({${Object.keys(options).join(', ')}})`;
+    const forms = short.length > 0 ? `(${short.join(', ')}) or ${objectForm}` : objectForm;
+    throw invalid(`was given ${count(values.length, 'value')}, but takes ${forms}`);
   }
   const positional = short.slice(0, values.length);
   const given = positional.map((name, index): [string, unknown] => [name, values[index]]);
@@ -96,9 +97,8 @@ function readArguments(
 }
 
 function toOutcome(answer: unknown, unset: Set<string>): Outcome {
-  const { result, observed = '' } = (
-    typeof answer === 'boolean' ? { result: answer } : Object(answer)
-  ) as Partial<Outcome>;
+  const outcome = typeof answer === 'boolean' ? { result: answer } : (Object(answer) as Partial<Outcome>);
+  const { result, observed = '' } = outcome;
   if (typeof result !== 'boolean') {
     throw new ConditionError(
       'TEST_FAILED',
@@ -149,10 +149,8 @@ export function defineCondition<
   async function check(this: Condition, scope: Scope): Promise<Outcome> {
     const { context } = scope;
     const unset = new Set<string>();
-    const parsed = convertOptions(options, expandOptions(options, this.options, context, unset), {
-      context,
-      unset,
-    });
+    const expanded = expandOptions(options, this.options, context, unset);
+    const parsed = convertOptions(options, expanded, { context, unset });
     return toOutcome(await declaration.test(parsed, scope), unset);
   }
 

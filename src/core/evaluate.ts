@@ -45,14 +45,17 @@ export async function withProgress<T>(
 ): Promise<T> {
   let latest = '';
   let clear: (() => void) | undefined;
+  let isOver = false;
   const progress = (text: string): void => {
     latest = text;
-    clear ??= showStatus(evaluation.context, () => latest);
+    // Work that was cut off may still report, and must not bring the line back.
+    if (!clear && !isOver) clear = showStatus(evaluation.context, () => latest);
   };
   try {
     return await work({ progress, ...evaluation });
   } finally {
-    (clear ??= () => {})();
+    isOver = true;
+    clear?.();
   }
 }
 

@@ -22,13 +22,11 @@ export const isTest = (value: unknown): value is Test =>
 
 export function requireTest(value: unknown): Test {
   if (isTest(value)) return value;
-  const hint =
-    typeof value === 'string'
-      ? `. For a property, write isset(${valueText(value)})`
-      : value instanceof Promise
-        ? '. Wrap the promise in a function'
-        : '';
-  throw invalid(`expected a condition, a boolean or a function, not ${valueText(value)}${hint}`);
+  const problem = `expected a condition, a boolean or a function, not ${valueText(value)}`;
+  if (typeof value === 'string')
+    throw invalid(`${problem}. For a property, write isset(${valueText(value)})`);
+  if (value instanceof Promise) throw invalid(`${problem}. Wrap the promise in a function`);
+  throw invalid(problem);
 }
 
 /** The findings for a test before it is evaluated: every node is still skipped. */
@@ -79,11 +77,8 @@ async function settleNode(finding: Finding, evaluation: Evaluation, depth: numbe
     if (depth > MAX_DEPTH)
       throw new ConditionError('LIMIT', `conditions are nested more than ${MAX_DEPTH} deep`);
     if (typeof test === 'boolean') finding.result = test;
-    else
-      Object.assign(
-        finding,
-        await (isCondition(test) ? test.check(scope) : callFunction(test, finding, scope)),
-      );
+    else if (isCondition(test)) Object.assign(finding, await test.check(scope));
+    else Object.assign(finding, await callFunction(test, finding, scope));
     finding.state = 'done';
   } catch (error) {
     signal?.throwIfAborted();

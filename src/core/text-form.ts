@@ -2,9 +2,12 @@ import { quote } from '../system/text/quote.js';
 import { isCondition, type Condition, type Test } from './condition.js';
 import { isRecord, type Options } from './values.js';
 
+const keyText = (key: string): string => (/^[a-z_$][\w$]*$/i.test(key) ? key : quote(key));
+
 function recordText(record: Options): string {
   const entries = Object.entries(record).filter(([, value]) => value !== undefined);
-  return `{${entries.map(([key, value]) => `${/^[a-z_$][\w$]*$/i.test(key) ? key : quote(key)}: ${valueText(value)}`).join(', ')}}`;
+  const pairs = entries.map(([key, value]) => `${keyText(key)}: ${valueText(value)}`);
+  return `{${pairs.join(', ')}}`;
 }
 
 /** A value as it would be written in an expression. A function is shown by its name, or else its source. */

@@ -76,7 +76,8 @@ export function renderVerdict(verdict: Verdict, { color = false }: { color?: boo
     .map(({ node, indent, label }) => {
       const [mark, code] = MARKS[`${node.result}`];
       const observed = node.skipped ? 'skipped' : clip(printable(node.observed), MAX_OBSERVED);
-      return `${indent}${color ? `\x1b[${code}m${mark}\x1b[0m` : mark} ${label.padEnd(width - indent.length)} ${observed}`.trimEnd();
+      const shownMark = color ? `\x1b[${code}m${mark}\x1b[0m` : mark;
+      return `${indent}${shownMark} ${label.padEnd(width - indent.length)} ${observed}`.trimEnd();
     })
     .join('\n');
 }
@@ -89,21 +90,23 @@ function deciders(node: Verdict): Verdict[] {
   return (stoppedEarly ? evaluated.slice(-1) : evaluated).flatMap(deciders);
 }
 
+const MAX_REASONS = 4;
+
+function describeLeaf({ condition, result, observed }: Verdict): string {
+  if (condition === String(result)) return `the condition is ${result}`;
+  const answer = `${shorten(condition)} is ${result}`;
+  return observed ? `${answer}: ${clip(observed, MAX_OBSERVED)}` : answer;
+}
+
 /**
  * The reason for a verdict, on one line.
  * @internal
  */
 export function reasonOf(verdict: Verdict): string {
-  const word = ({ condition, result, observed }: Verdict): string =>
-    condition === String(result)
-      ? `the condition is ${result}`
-      : `${shorten(condition)} is ${result}${observed && `: ${clip(observed, MAX_OBSERVED)}`}`;
   const leaves = deciders(verdict);
-  return printable(
-    [...leaves.slice(0, 4).map(word), ...(leaves.length > 4 ? [`and ${leaves.length - 4} more`] : [])].join(
-      '; ',
-    ),
-  );
+  const reasons = leaves.slice(0, MAX_REASONS).map(describeLeaf);
+  if (leaves.length > MAX_REASONS) reasons.push(`and ${leaves.length - MAX_REASONS} more`);
+  return printable(reasons.join('; '));
 }
 
 /**

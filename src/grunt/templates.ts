@@ -12,9 +12,30 @@ function read(name: string, context: Context): string | undefined {
 }
 
 function define(holder: object, key: string, get: () => unknown): void {
-  const set = (value: unknown): void =>
-    void Object.defineProperty(holder, key, { value, writable: true, enumerable: true });
+  const set = (value: unknown): void => {
+    Object.defineProperty(holder, key, { value, writable: true, enumerable: true });
+  };
   Object.defineProperty(holder, key, { get, set, configurable: true });
+}
+
+/** The object at this path of keys, made where it is missing. Undefined if something of the user's is in the way. */
+function holderAt(
+  config: Record<string, unknown>,
+  keys: readonly string[],
+): Record<string, unknown> | undefined {
+  let holder = config;
+  for (const key of keys) {
+    if (!(key in holder)) {
+      const made = {};
+      holder[key] = made;
+      ours.add(made);
+    }
+    // Read from the descriptor, so that no getter runs.
+    const child = Object.getOwnPropertyDescriptor(holder, key)?.value as Record<string, unknown>;
+    if (!ours.has(child)) return undefined;
+    holder = child;
+  }
+  return holder;
 }
 
 /** Makes properties readable as `<%= name %>` where the config has no such key, and all as `<%= property('name') %>`. */
@@ -27,11 +48,7 @@ export function publishProperties(
   for (const name of [...context.store.properties.keys(), ...alsoUnset]) {
     const keys = name.split('.');
     const last = keys.pop() ?? '';
-    const holder = keys.reduce<Record<string, unknown> | undefined>((parent, key) => {
-      if (parent && !(key in parent)) ours.add((parent[key] = {}));
-      const child = parent && Object.getOwnPropertyDescriptor(parent, key);
-      return ours.has(child?.value as object) ? (child?.value as Record<string, unknown>) : undefined;
-    }, config);
+    const holder = holderAt(config, keys);
     if (holder && !(last in holder)) define(holder, last, () => read(name, context));
   }
 }

@@ -13,13 +13,13 @@ function requireStream(value: unknown): NodeJS.WritableStream {
   throw invalid(`expected a stream or a function that returns one, not ${valueText(value)}`);
 }
 
-const toRoute = (given: Branch): Route =>
-  typeof given === 'function'
-    ? () => {
-        const made = given();
-        return blaming('branch', () => requireStream(made));
-      }
-    : requireStream(given);
+function toRoute(given: Branch): Route {
+  if (typeof given !== 'function') return requireStream(given);
+  return () => {
+    const made = given();
+    return blaming('branch', () => requireStream(made));
+  };
+}
 
 /**
  * Sends the files that pass the test through `stream`, and the others through `elseStream` or straight on.

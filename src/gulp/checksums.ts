@@ -42,9 +42,11 @@ function hashInPassing(file: Vinyl.StreamFile, hash: Hash, line: () => Buffer): 
     digest.push(line());
     digest.push(null);
   });
-  source.on('error', (error: Error) =>
-    [copy, digest.on('error', () => {})].forEach((stream) => stream.destroy(error)),
-  );
+  source.on('error', (error: Error) => {
+    digest.on('error', () => {}); // The digest may have no reader to hear of it.
+    copy.destroy(error);
+    digest.destroy(error);
+  });
   source.resume();
   file.contents = copy;
   return digest;

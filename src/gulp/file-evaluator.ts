@@ -30,8 +30,9 @@ export function createFileEvaluator(): FileEvaluator {
 
   function get(name: string): string | undefined {
     const field = FIELDS.get(name);
-    if (field) reads++;
-    return field ? field(current) : shared.get(name);
+    if (!field) return shared.get(name);
+    reads++;
+    return field(current);
   }
   const context = Object.assign(Object.create(shared) as Context, {
     get,
@@ -41,7 +42,10 @@ export function createFileEvaluator(): FileEvaluator {
   const around: Evaluation['around'] = async (finding, run) => {
     const { test } = finding;
     if (typeof test === 'boolean') return run();
-    if (kept.has(test)) return void Object.assign(finding, kept.get(test));
+    if (kept.has(test)) {
+      Object.assign(finding, kept.get(test));
+      return;
+    }
     const before = reads;
     await run();
     if (reads === before) kept.set(test, finding);

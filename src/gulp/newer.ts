@@ -68,24 +68,22 @@ type Settings = ParsedOptions<typeof OPTIONS>;
 
 async function newestTime(extra: readonly Fileset[] | undefined): Promise<number> {
   let newest = -Infinity;
-  await eachFile(
-    extra ?? [],
-    { pacer: createPacer() },
-    ({ mtimeMs }) => (newest = Math.max(newest, mtimeMs)),
-  );
+  await eachFile(extra ?? [], { pacer: createPacer() }, ({ mtimeMs }) => {
+    newest = Math.max(newest, mtimeMs);
+  });
   if (extra?.length && newest === -Infinity) say(sharedContext(), "newer: 'extra' matches no file");
   return newest;
 }
 
 function targetOf(file: Vinyl, { dest = '.', ext, map, transformPath, cwd }: Settings): string {
   let { relative } = file;
-  if (ext !== undefined && !file.isDirectory())
-    relative =
-      relative.slice(0, relative.length - extname(relative).length) + ext.replace(/^(?=[^.]+$)/, '.');
-  const path = resolve(
-    resolvePath(cwd, typeof dest === 'function' ? dest(file) : dest),
-    map ? map(relative) : relative,
-  );
+  if (ext !== undefined && !file.isDirectory()) {
+    const withoutExt = relative.slice(0, relative.length - extname(relative).length);
+    const needsDot = ext !== '' && !ext.includes('.');
+    relative = needsDot ? `${withoutExt}.${ext}` : withoutExt + ext;
+  }
+  const dir = resolvePath(cwd, typeof dest === 'function' ? dest(file) : dest);
+  const path = resolve(dir, map ? map(relative) : relative);
   return transformPath ? resolve(cwd, transformPath(path)) : path;
 }
 
@@ -152,5 +150,9 @@ export function newer(dest: Dest | NewerOptions, options: NewerOptions = {}): Fi
     return convertOptions(OPTIONS, expandOptions(OPTIONS, named, context), { context });
   });
   let prepared: ReturnType<typeof prepare> | undefined;
-  return transformFiles('newer', async (file) => (await (prepared ??= prepare(settings)))(file));
+  return transformFiles('newer', async (file) => {
+    prepared ??= prepare(settings);
+    const admit = await prepared;
+    return admit(file);
+  });
 }

@@ -58,9 +58,9 @@ export class Router extends Duplex {
   override _final(done: Callback): void {
     // A stream that got no file may still emit at its end, unless the test rules it out for every file.
     const constant = this.decider.constant?.();
-    this.routes.forEach(
-      (route, index) => typeof route === 'object' && constant !== (index === 1) && this.laneFor(route),
-    );
+    const [whenTrue, whenFalse] = this.routes;
+    if (typeof whenTrue === 'object' && constant !== false) this.laneFor(whenTrue);
+    if (typeof whenFalse === 'object' && constant !== true) this.laneFor(whenFalse);
     for (const lane of this.lanes.values()) lane?.end();
     this.finish = done;
     this.advance();
@@ -100,9 +100,11 @@ export class Router extends Duplex {
 
   private place(input: GulpFile, route: Route): void {
     if (route === 'drop') return;
-    if (route === 'pass' && this.slots.length === 0) return this.emitFile(input);
-    if (route === 'pass')
-      return void this.slots.push({ input, outputs: [input], answered: true, taken: true, lane: undefined });
+    if (route === 'pass') {
+      if (this.slots.length === 0) this.emitFile(input);
+      else this.slots.push({ input, outputs: [input], answered: true, taken: true, lane: undefined });
+      return;
+    }
     const lane = this.laneFor(route);
     if (!lane) return;
     const slot = { input, outputs: [], answered: false, taken: false, lane };
@@ -124,16 +126,20 @@ export class Router extends Duplex {
     if (this.advancing || this.destroyed) return;
     this.advancing = true;
     try {
-      for (let front; (front = this.slots[0]); this.slots.shift()) {
+      while (this.slots[0]) {
+        const front = this.slots[0];
         while (front.outputs.length > 0) this.emitFile(front.outputs.shift());
         if (front.lane && !front.lane.isDone(front)) break;
         front.lane?.forget(front);
+        this.slots.shift();
       }
     } finally {
       this.advancing = false;
     }
-    if (this.stalledLane())
-      this.stall = this.stall?.refresh() ?? setTimeout(() => this.giveUpIfStalled(), GRACE_MS);
+    if (this.stalledLane()) {
+      if (this.stall) this.stall.refresh();
+      else this.stall = setTimeout(() => this.giveUpIfStalled(), GRACE_MS);
+    }
 
     const { wantsMore, finish } = this;
     if (wantsMore && !this.outputFull && this.slots.length < WINDOW) {

@@ -70,11 +70,10 @@ export function createHasher({ readBufferSize }: ChecksumOptions, evaluation: Ev
     };
     algorithms.set(name, known);
     const { algorithm, digests } = known;
-    const hex =
-      digests.get(path) ??
-      (await digestFile(path, size, { algorithm, pacer, bufferSize: readBufferSize, onProgress })).toString(
-        'hex',
-      );
+    const remembered = digests.get(path);
+    if (remembered !== undefined) return remembered;
+    const digest = await digestFile(path, size, { algorithm, pacer, bufferSize: readBufferSize, onProgress });
+    const hex = digest.toString('hex');
     digests.set(path, hex);
     return hex;
   };

@@ -70,7 +70,8 @@ function fromList(list: string, options: ChecksumOptions, { context: { baseDir }
     if (digest.name === undefined) continue;
     const name = digest.name.replace(/^\.[\\/]/, '');
     const digests = byName.get(name) ?? [];
-    if (digests.push(digest) === 1) byName.set(name, digests);
+    digests.push(digest);
+    byName.set(name, digests);
   }
   if (byName.size === 0)
     throw new ConditionError('SYNTAX', `the list ${source} holds no line with a digest and a name`, {
@@ -101,8 +102,14 @@ function fromList(list: string, options: ChecksumOptions, { context: { baseDir }
   };
 }
 
+function sourceOf(options: ChecksumOptions, scope: Scope): Source {
+  if (options.expected !== undefined) return fromOption(options.expected);
+  if (options.list !== undefined) return fromList(options.list, options, scope);
+  return fromChecksumFiles(options, scope);
+}
+
 export async function verify(options: ChecksumOptions, scope: Scope): Promise<Outcome> {
-  const { file, fileset, expected, list, property } = options;
+  const { file, fileset, list, property } = options;
   const show = (path: string): string => displayPath(scope.context.baseDir, path);
   if (options.algorithm !== undefined) nodeAlgorithm(options.algorithm);
   for (const path of [file, list]) if (path !== undefined) scope.watch(path);
@@ -112,12 +119,7 @@ export async function verify(options: ChecksumOptions, scope: Scope): Promise<Ou
       : '';
 
   const named = await listSubjects(options, scope.evaluation);
-  const source =
-    expected !== undefined
-      ? fromOption(expected)
-      : list !== undefined
-        ? fromList(list, options, scope)
-        : fromChecksumFiles(options, scope);
+  const source = sourceOf(options, scope);
   const subjects = file === undefined && !fileset ? (source.subjects?.() ?? []) : named;
   const hash = createHasher(options, scope.evaluation);
   await setTotal(subjects, options, hash, scope.evaluation);
@@ -130,10 +132,12 @@ export async function verify(options: ChecksumOptions, scope: Scope): Promise<Ou
       const algorithm = options.algorithm ?? source.algorithm ?? algorithmOf(stored);
       const actual = await hash(subject, algorithm);
       if (actual === stored.hex) return undefined;
-      difference =
-        actual.length === stored.hex.length
-          ? `${show(subject.path)} has the digest ${actual.slice(0, 12)}…, but ${expectation.source} has ${stored.hex.slice(0, 12)}…`
-          : `the digest in ${expectation.source} is not ${algorithm ?? DEFAULT_ALGORITHM}: set 'algorithm' to ${algorithmOf({ hex: stored.hex }) ?? 'the right one'}`;
+      if (actual.length === stored.hex.length) {
+        difference = `${show(subject.path)} has the digest ${actual.slice(0, 12)}…, but ${expectation.source} has ${stored.hex.slice(0, 12)}…`;
+      } else {
+        const likely = algorithmOf({ hex: stored.hex }) ?? 'the right one';
+        difference = `the digest in ${expectation.source} is not ${algorithm ?? DEFAULT_ALGORITHM}: set 'algorithm' to ${likely}`;
+      }
     }
     return difference;
   }
@@ -143,11 +147,9 @@ export async function verify(options: ChecksumOptions, scope: Scope): Promise<Ou
     if (observed !== undefined) return { result: false, observed: observed + note };
   }
   const [only] = subjects;
-  return {
-    result: true,
-    observed:
-      (only && subjects.length === 1
-        ? `${show(only.path)} matches its digest`
-        : `${count(subjects.length, 'file')} match their digests`) + note,
-  };
+  const observed =
+    only && subjects.length === 1
+      ? `${show(only.path)} matches its digest`
+      : `${count(subjects.length, 'file')} match their digests`;
+  return { result: true, observed: observed + note };
 }

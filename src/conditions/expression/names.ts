@@ -51,8 +51,9 @@ export function comparison(left: Name | string, operator: '==' | '!=', right: Na
       const seen = sides.flatMap((side) =>
         side instanceof Name ? describeProperty(side.name, context) : [],
       );
+      const areEqual = a !== undefined && a === b;
       return {
-        result: (a !== undefined && a === b) === (operator === '=='),
+        result: operator === '==' ? areEqual : !areEqual,
         observed: seen.join(', ') || `${quote(a ?? '')} and ${quote(b ?? '')}`,
       };
     },

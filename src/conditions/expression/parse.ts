@@ -66,12 +66,8 @@ class Parser extends Scanner {
   private negation(): unknown {
     if (!this.take('!')) return this.comparison();
     const at = this.start();
-    return builtIns.not(
-      this.asTest(
-        this.nested(() => this.negation()),
-        at,
-      ),
-    );
+    const operand = this.nested(() => this.negation());
+    return builtIns.not(this.asTest(operand, at));
   }
 
   private comparison(): unknown {
@@ -105,20 +101,19 @@ class Parser extends Scanner {
     if (this.take('(')) return this.call(name, at);
     if (name.startsWith('process.env.'))
       throw this.error(`this is not JavaScript. Did you mean ${name.slice('process.'.length)}?`, at);
-    return name === 'true' || name === 'false'
-      ? name === 'true'
-      : name === 'Infinity'
-        ? Infinity
-        : new Name(name);
+    if (name === 'true') return true;
+    if (name === 'false') return false;
+    if (name === 'Infinity') return Infinity;
+    return new Name(name);
   }
 
   private regExp(): RegExp | undefined {
     const at = this.start();
     const token = this.match(REGEXP);
+    if (token === undefined) return undefined;
+    const end = token.lastIndexOf('/');
     try {
-      return token === undefined
-        ? undefined
-        : new RegExp(token.slice(1, token.lastIndexOf('/')), token.slice(token.lastIndexOf('/') + 1));
+      return new RegExp(token.slice(1, end), token.slice(end + 1));
     } catch (error) {
       throw this.error(messageOf(error), at);
     }
@@ -127,7 +122,7 @@ class Parser extends Scanner {
   private entry(): [string, unknown] {
     const key = this.string() ?? this.match(/[\w$-]+/y);
     if (key === undefined) throw this.unexpected('the name of an option');
-    this.closed(key, ':');
+    if (!this.take(':')) throw this.unexpected(':');
     return [key, this.either()];
   }
 
@@ -146,11 +141,8 @@ class Parser extends Scanner {
     const builder = this.vocabulary.get(name.toLowerCase());
     if (!builder) {
       const near = nearest(name, this.vocabulary.keys());
-      throw this.error(
-        `unknown condition '${name}'. ${near ? `Did you mean '${near}'?` : 'run-if --help lists them.'}`,
-        at,
-        'UNKNOWN_NAME',
-      );
+      const advice = near ? `Did you mean '${near}'?` : 'run-if --help lists them.';
+      throw this.error(`unknown condition '${name}'. ${advice}`, at, 'UNKNOWN_NAME');
     }
     const args = this.list(')', () => {
       const start = this.start();
@@ -161,7 +153,10 @@ class Parser extends Scanner {
     });
     const names: string[] = [];
     const withTemplates = (value: unknown): unknown => {
-      if (value instanceof Name) return `\${${names[names.push(value.name) - 1]}}`;
+      if (value instanceof Name) {
+        names.push(value.name);
+        return `\${${value.name}}`;
+      }
       if (Array.isArray(value)) return value.map(withTemplates);
       return isRecord(value) && !isCondition(value) ? mapValues(value, withTemplates) : value;
     };
@@ -177,7 +172,8 @@ class Parser extends Scanner {
   }
 
   private nested<T>(parse: () => T): T {
-    if (++this.depth > MAX_DEPTH)
+    this.depth++;
+    if (this.depth > MAX_DEPTH)
       throw this.error(
         `the expression is nested more than ${MAX_DEPTH} levels deep`,
         this.position - 1,

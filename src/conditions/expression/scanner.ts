@@ -6,6 +6,14 @@ const EXCERPT = 60;
 
 export const QUOTING_ADVICE = `If it had quotes, a shell has removed them: put the whole expression in "double quotes" and its strings in 'single' ones.`;
 
+/** The operator that was probably meant by text that starts with `=`, `&`, `|`, `and` or `or`. */
+function intendedOperator(text: string): string | undefined {
+  if (/^[=&|](?![=&|])/.test(text)) return text.charAt(0).repeat(2);
+  if (/^and\b/i.test(text)) return '&&';
+  if (/^or\b/i.test(text)) return '||';
+  return undefined;
+}
+
 /** Reads an expression's text from left to right. */
 export class Scanner {
   position = 0;
@@ -47,21 +55,22 @@ export class Scanner {
 
   /** An error with the expression below it, and a caret below the fault. */
   error(problem: string, at = this.start(), code: ErrorCode = 'SYNTAX'): ConditionError {
-    const before = printable(`${at > EXCERPT ? '…' : ''}${this.source.slice(Math.max(0, at - EXCERPT), at)}`);
+    const ellipsis = at > EXCERPT ? '…' : '';
+    const before = printable(ellipsis + this.source.slice(Math.max(0, at - EXCERPT), at));
     const after = printable(this.source.slice(at, at + EXCERPT));
     return new ConditionError(code, `${problem}\n  ${before}${after}\n  ${' '.repeat(before.length)}^`);
   }
 
   unexpected(wanted: string): ConditionError {
     const rest = this.source.slice(this.start());
-    const single = /^[=&|](?![=&|])/.exec(rest)?.[0];
-    const word = /^(and|or)\b/i.exec(rest)?.[0].toLowerCase();
-    let advice = '';
-    if (single ?? word) advice = ` Did you mean ${single?.repeat(2) ?? (word === 'and' ? '&&' : '||')}?`;
-    else if (rest !== '' && !/['"]/.test(this.source) && /[(=]/.test(this.source))
-      advice = ` Text needs quotes. ${QUOTING_ADVICE}`;
-    return this.error(
-      `expected ${wanted}, but ${rest === '' ? 'the expression ends' : `found ${printable(/^\w{1,20}|./su.exec(rest)?.[0] ?? '')}`}.${advice}`,
-    );
+    const next = /^\w{1,20}|./su.exec(rest)?.[0];
+    const found = next === undefined ? 'the expression ends' : `found ${printable(next)}`;
+    const problem = `expected ${wanted}, but ${found}.`;
+
+    const operator = intendedOperator(rest);
+    if (operator) return this.error(`${problem} Did you mean ${operator}?`);
+    const mayHaveLostQuotes = rest !== '' && !/['"]/.test(this.source) && /[(=]/.test(this.source);
+    if (mayHaveLostQuotes) return this.error(`${problem} Text needs quotes. ${QUOTING_ADVICE}`);
+    return this.error(problem);
   }
 }

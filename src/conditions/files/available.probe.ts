@@ -49,12 +49,16 @@ function candidates(
   });
 }
 
+function describeAbsence(file: string, { filePath }: Wanted): string {
+  if (file.includes('*')) return `no file matches ${file}`;
+  if (filePath) return `${file} is not on filePath`;
+  return `${file} does not exist`;
+}
+
 async function findFile(file: string, wanted: Wanted, scope: Scope): Promise<Outcome> {
   const { baseDir } = scope.context;
   const isGlob = file.includes('*');
-  let observed = isGlob
-    ? `no file matches ${file}`
-    : `${file} ${wanted.filePath ? 'is not on filePath' : 'does not exist'}`;
+  let observed = describeAbsence(file, wanted);
   if (/[\n\r\t]/.test(file)) observed += '; in a string a backslash starts an escape, so write / or \\\\';
   for (const [dir, name] of candidates(file, wanted, baseDir)) {
     const path = resolvePath(dir, name);
@@ -62,8 +66,9 @@ async function findFile(file: string, wanted: Wanted, scope: Scope): Promise<Out
     const stats = statIfExists(path);
     if (stats) {
       const fits = !wanted.type || (wanted.type === 'dir' ? stats.isDirectory() : stats.isFile());
-      observed = `${displayPath(baseDir, path)} ${fits ? 'exists' : `is not a ${wanted.type === 'dir' ? 'folder' : 'file'}`}`;
-      if (fits) return { result: true, observed };
+      const shown = displayPath(baseDir, path);
+      if (fits) return { result: true, observed: `${shown} exists` };
+      observed = `${shown} is not a ${wanted.type === 'dir' ? 'folder' : 'file'}`;
     } else if (isGlob) {
       if (wanted.type === 'dir')
         throw invalid("a name with * matches files only, so 'type' cannot be dir", 'type');
@@ -84,8 +89,13 @@ function classpathOf({ classpath = [], classpathRef }: Wanted, { context }: Scop
   return [...classpath, ...referenced];
 }
 
-const firstFound = (dirs: string[], find: (dir: string) => string | undefined): string | undefined =>
-  dirs.reduce<string | undefined>((found, dir) => found ?? find(dir), undefined);
+function firstFound(dirs: string[], find: (dir: string) => string | undefined): string | undefined {
+  for (const dir of dirs) {
+    const found = find(dir);
+    if (found !== undefined) return found;
+  }
+  return undefined;
+}
 
 function findNodeModule(name: string, wanted: Wanted, scope: Scope): Outcome {
   if (isBuiltin(name) && !wanted.ignoreSystemClasses)
@@ -130,8 +140,8 @@ export async function findAll(wanted: Wanted, scope: Scope): Promise<Outcome> {
     const name = wanted[option];
     if (name === undefined) continue;
     // An empty name, as from an unset shell variable, would find the base directory itself.
-    if (name === '' || name.includes('\0'))
-      throw invalid(`option '${option}' is ${name ? 'not a valid name' : 'empty'}`, option);
+    if (name === '') throw invalid(`option '${option}' is empty`, option);
+    if (name.includes('\0')) throw invalid(`option '${option}' is not a valid name`, option);
     const outcome = await find(name, wanted, scope);
     if (!outcome.result) return outcome;
     seen.push(outcome.observed);

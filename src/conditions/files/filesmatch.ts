@@ -42,10 +42,8 @@ export const filesmatch = defineCondition({
     }
     const { sameContents } = await import('../../system/files/compare.js');
     const result = await sameContents(file1, file2, textFile, createPacer(scope.signal));
-    return {
-      result,
-      observed: `${a.name} and ${b.name} ${result ? `hold the same ${textFile ? 'lines' : 'bytes'}` : 'differ'}`,
-    };
+    if (!result) return { result, observed: `${a.name} and ${b.name} differ` };
+    return { result, observed: `${a.name} and ${b.name} hold the same ${textFile ? 'lines' : 'bytes'}` };
   },
 });
 

@@ -44,7 +44,10 @@ export const islastmodified = defineCondition({
     const stats = statIfExists(path);
     // The microsecond makes up for what setting a time loses to floating point.
     const modified = Math.floor((stats?.mtimeMs ?? 0) + 0.002);
-    const observed = `${displayPath(baseDir, path)} ${stats ? `was modified at ${new Date(modified).toISOString()}` : 'does not exist'}`;
+    const name = displayPath(baseDir, path);
+    const observed = stats
+      ? `${name} was modified at ${new Date(modified).toISOString()}`
+      : `${name} does not exist`;
     return { result: compare(modified, MODES[mode], time), observed };
   },
 });

@@ -1,9 +1,8 @@
-import { statfsSync } from 'node:fs';
 import { defineCondition } from '../../core/define.js';
 import { invalid, missing } from '../../core/options/faults.js';
 import { displayPath } from '../../system/files/paths.js';
-import { fileFault, statIfExists } from '../../system/files/stat.js';
-import { count, formatSize, parseSize } from '../../system/text/units.js';
+import { statIfExists } from '../../system/files/stat.js';
+import { count } from '../../system/text/units.js';
 import { compare, IGNORED, WHEN } from '../shared-options.js';
 import { trimLikeAnt } from '../strings.js';
 
@@ -40,12 +39,15 @@ export const length = defineCondition({
     if (file !== undefined) scope.watch(file);
     const stats = file === undefined ? undefined : statIfExists(file);
     let size = stats?.size ?? 0;
-    if (fileset) await (await import('./visit.js')).visitFiles(fileset, scope, (one) => (size += one.size));
+    if (fileset) {
+      const { visitFiles } = await import('./visit.js');
+      await visitFiles(fileset, scope, (one) => {
+        size += one.size;
+      });
+    }
     if (fileset || file === undefined) return answer(size, `the files have ${count(size, 'byte')}`);
-    return answer(
-      size,
-      `${displayPath(scope.context.baseDir, file)} ${stats ? `has ${count(size, 'byte')}` : 'does not exist'}`,
-    );
+    const name = displayPath(scope.context.baseDir, file);
+    return answer(size, stats ? `${name} has ${count(size, 'byte')}` : `${name} does not exist`);
   },
 });
 
@@ -71,35 +73,5 @@ export const resourcecount = defineCondition({
     let actual = 0;
     await visitFiles(fileset ?? referencedFiles(refid, scope), scope, () => actual++);
     return { result: compare(actual, when, wanted), observed: `found ${count(actual, 'file')}` };
-  },
-});
-
-function toBytes(needed: string | number): number {
-  const bytes = parseSize(String(needed));
-  if (Number.isNaN(bytes)) throw invalid(`'${needed}' is not a size such as 500M or 2G`);
-  return bytes;
-}
-
-/**
- * True when the disk that holds `partition` has at least `needed` free: bytes, or K, M, G, T or P of 1024.
- * @example hasfreespace('.', '2G')
- */
-export const hasfreespace = defineCondition({
-  name: 'hasfreespace',
-  help: 'a disk has enough free space',
-  options: {
-    partition: { type: 'path', required: true, help: 'any path on the disk' },
-    needed: { type: 'string', required: true, parse: toBytes, help: 'a size such as 500M or 2G' },
-  },
-  short: ['partition', 'needed'],
-  test({ partition, needed }, { context }) {
-    if (!statIfExists(partition))
-      return { result: false, observed: `${displayPath(context.baseDir, partition)} does not exist` };
-    try {
-      const { bavail, bsize } = statfsSync(partition);
-      return { result: bavail * bsize >= needed, observed: `${formatSize(bavail * bsize)} is free` };
-    } catch (error) {
-      throw fileFault(error, partition);
-    }
   },
 });

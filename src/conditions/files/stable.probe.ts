@@ -30,7 +30,8 @@ export async function checkSettled(
     const key = JSON.stringify(files);
     const before = memory.get(key);
     if (before) since = before.state === state ? before.since : now();
-    memories.set(wait, memory.set(key, { state, since }));
+    memory.set(key, { state, since });
+    memories.set(wait, memory);
   }
   if (latest.path === '') return { result: false, observed: 'no file matches' };
 

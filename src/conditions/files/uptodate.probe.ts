@@ -80,8 +80,6 @@ export async function compareTimes(
       observed:
         unmapped > 0 ? `the mapper matches none of ${count(unmapped, 'source')}` : 'no source file matches',
     };
-  return {
-    result: true,
-    observed: `${mapper ? 'the targets are' : `${show(targetFile ?? '')} is`} as new as ${count(compared, 'source')}`,
-  };
+  const subject = mapper ? 'the targets are' : `${show(targetFile ?? '')} is`;
+  return { result: true, observed: `${subject} as new as ${count(compared, 'source')}` };
 }

@@ -51,10 +51,13 @@ export async function tryCommand(
       env: { ...commandEnvironment(context), ...variables },
       signal: controller.signal,
       grace: 200,
-      onOutput: (chunk, stream) => (tails[stream] = (tails[stream] + chunk.toString()).slice(-KEPT_OUTPUT)),
+      onOutput: (chunk, stream) => {
+        tails[stream] = (tails[stream] + chunk.toString()).slice(-KEPT_OUTPUT);
+      },
     });
-    const lastLine = status === 0 ? '' : (tails.stderr.trim() || tails.stdout.trim()).split(/[\r\n]+/).at(-1);
-    return answer(status === 0, `exited with ${status}${lastLine ? `: ${lastLine}` : ''}`);
+    if (status === 0) return answer(true, 'exited with 0');
+    const lastLine = (tails.stderr.trim() || tails.stdout.trim()).split(/[\r\n]+/).at(-1);
+    return answer(false, lastLine ? `exited with ${status}: ${lastLine}` : `exited with ${status}`);
   } catch (error) {
     scope.signal?.throwIfAborted();
     if (controller.signal.aborted)

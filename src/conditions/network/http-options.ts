@@ -11,9 +11,9 @@ function parseUrl(url: string | { href: string }): string {
   if (/^https?:\/\//i.test(text) && URL.canParse(text)) return text;
   // What stands before an @ may be a password, however broken the URL is.
   const shown = text.replace(/:[^/].*@/s, ':***@');
-  throw invalid(
-    `'${shown}' is not an http:// or https:// URL${/^[\w.-]+(:\d+)?(\/|$)/.test(text) ? `. Did you mean 'http://${shown}'?` : ''}`,
-  );
+  const problem = `'${shown}' is not an http:// or https:// URL`;
+  const lacksScheme = /^[\w.-]+(:\d+)?(\/|$)/.test(text);
+  throw invalid(lacksScheme ? `${problem}. Did you mean 'http://${shown}'?` : problem);
 }
 
 type StatusRange = [from: number, to: number];
@@ -57,8 +57,10 @@ function parseCa(ca: Certificate | readonly Certificate[]): readonly Certificate
   throw invalid('must be PEM text or the path of a PEM file, or a list of these');
 }
 
-const parseProxy = (proxy: string | false): string | false | undefined =>
-  proxy === false || proxy === 'false' ? false : typeof proxy === 'string' ? proxy : undefined;
+function parseProxy(proxy: string | false): string | false | undefined {
+  if (proxy === false || proxy === 'false') return false;
+  return typeof proxy === 'string' ? proxy : undefined;
+}
 
 /** @internal */
 export type HttpOptions = ParsedOptions<typeof HTTP_OPTIONS>;

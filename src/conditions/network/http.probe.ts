@@ -13,15 +13,17 @@ import type { HttpOptions } from './http-options.js';
 import { DEFAULT_TIMEOUT_MS, socketFile } from './socket.js';
 
 function readCertificate(given: string | Uint8Array, baseDir: string): string {
-  const isPem = (text = ''): boolean => text.includes('-----BEGIN ');
-  const text = typeof given === 'string' ? given : Buffer.from(given).toString();
-  const pem = isPem(text) || typeof given !== 'string' ? text : readTextFile(resolvePath(baseDir, text));
-  if (pem === undefined || !isPem(pem))
-    throw invalid(
-      `option 'ca': ${typeof given === 'string' ? text : 'the buffer'} ${pem === undefined ? 'does not exist' : 'holds no PEM certificate'}`,
-      'ca',
-    );
-  return pem;
+  const isPem = (text: string): boolean => text.includes('-----BEGIN ');
+  if (typeof given !== 'string') {
+    const text = Buffer.from(given).toString();
+    if (!isPem(text)) throw invalid("option 'ca': the buffer holds no PEM certificate", 'ca');
+    return text;
+  }
+  if (isPem(given)) return given;
+  const text = readTextFile(resolvePath(baseDir, given));
+  if (text === undefined) throw invalid(`option 'ca': ${given} does not exist`, 'ca');
+  if (!isPem(text)) throw invalid(`option 'ca': ${given} holds no PEM certificate`, 'ca');
+  return text;
 }
 
 function adviceFor(status: number, method: string): string {
@@ -73,7 +75,8 @@ export async function tryRequesting(options: HttpOptions, scope: Scope): Promise
 
   async function ask(signal: AbortSignal): Promise<Outcome> {
     const response = await follow({ ...request, signal }, policy);
-    const answered = `answered ${response.status}${response.movedTo ? ` at ${response.movedTo.href}` : ''}`;
+    let answered = `answered ${response.status}`;
+    if (response.movedTo) answered += ` at ${response.movedTo.href}`;
     if (!accepts(response.status))
       return {
         result: false,
@@ -81,14 +84,12 @@ export async function tryRequesting(options: HttpOptions, scope: Scope): Promise
       };
     if (!readsBody) return { result: true, observed: answered };
     stage = `, while searching the body (${answered})`;
-    const lacking = await (
-      await import('../../system/net/body.js')
-    ).findMissing(response, bodyContains, pattern);
+    const { findMissing } = await import('../../system/net/body.js');
+    const lacking = await findMissing(response, bodyContains, pattern);
     if (!lacking) return { result: true, observed: `${answered} with the body asked for` };
-    return {
-      result: false,
-      observed: `${answered}, but the body does not ${lacking === 'text' ? `contain ${quote(bodyContains ?? '')}` : `match ${String(bodyMatches)}`}`,
-    };
+    const unmet =
+      lacking === 'text' ? `contain ${quote(bodyContains ?? '')}` : `match ${String(bodyMatches)}`;
+    return { result: false, observed: `${answered}, but the body does not ${unmet}` };
   }
 
   try {

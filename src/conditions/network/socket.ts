@@ -8,12 +8,10 @@ export const DEFAULT_TIMEOUT_MS = 10_000;
 function parseAddress(address: string | number): { host: string; port: number } {
   const [, host, port] = /^(?:([^\s/]*):)?(\d+)$/.exec(String(address)) ?? [];
   if (Number(port) >= 1 && Number(port) <= 65535) return { host: host || 'localhost', port: Number(port) };
-  const hint = /^https?:/.test(String(address))
-    ? '; for a URL use http'
-    : /[\\/]/.test(String(address))
-      ? "; for a socket file use 'path'"
-      : '';
-  throw invalid(`'${address}' is not PORT or HOST:PORT with a port from 1 to 65535${hint}`);
+  const problem = `'${address}' is not PORT or HOST:PORT with a port from 1 to 65535`;
+  if (/^https?:/.test(String(address))) throw invalid(`${problem}; for a URL use http`);
+  if (/[\\/]/.test(String(address))) throw invalid(`${problem}; for a socket file use 'path'`);
+  throw invalid(problem);
 }
 
 /**

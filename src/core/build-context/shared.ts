@@ -7,5 +7,8 @@ const SHARED = Symbol.for('run-if.context');
  * The process's one shared context, whichever copy of the package asks. The first call makes it, with `options`.
  * @internal
  */
-export const sharedContext = (options?: ContextOptions): Context =>
-  ((globalThis as { [SHARED]?: Context })[SHARED] ??= createContext(options));
+export function sharedContext(options?: ContextOptions): Context {
+  const globals = globalThis as { [SHARED]?: Context };
+  globals[SHARED] ??= createContext(options);
+  return globals[SHARED];
+}

@@ -1,6 +1,6 @@
 import type { Context } from '../context.js';
 import { expand } from '../expand.js';
-import { type Options } from '../values.js';
+import type { Options } from '../values.js';
 import { convertByRules, type Stage, type TypeRules } from './convert.js';
 import { nameOptionsIn } from './naming.js';
 import { PLAIN_TYPES } from './plain-types.js';
@@ -9,9 +9,9 @@ import type { Declarations, OptionTypes, ParsedOptions } from './types.js';
 
 const TYPES: TypeRules<keyof OptionTypes> = {
   ...PLAIN_TYPES,
-  paths: ['a path or a list of paths', parsePaths],
-  files: ['globs or a fileset', parseFiles],
-  mapper: ['a mapper', parseMapper],
+  paths: { expected: 'a path or a list of paths', convert: parsePaths },
+  files: { expected: 'globs or a fileset', convert: parseFiles },
+  mapper: { expected: 'a mapper', convert: parseMapper },
 };
 
 export const OPTION_TYPES = Object.keys(TYPES);

@@ -3,7 +3,7 @@ import { nearest } from '../../system/text/spelling.js';
 import type { Context } from '../context.js';
 import { isTemplate } from '../expand.js';
 import { valueText } from '../text-form.js';
-import { type Options } from '../values.js';
+import type { Options } from '../values.js';
 import { invalid, missing } from './faults.js';
 import type { OptionDeclaration, ParsedOptions } from './types.js';
 
@@ -17,8 +17,12 @@ export interface Stage {
   unset?: Set<string>;
 }
 
-/** Words for what a type takes, and a function that converts a value or returns undefined to refuse it. */
-type TypeRule = [expected: string, convert: (value: unknown, stage: Stage) => unknown];
+interface TypeRule {
+  /** What the type takes, in words that complete "must be…". */
+  expected: string;
+  /** Returns undefined to refuse the value. */
+  convert: (value: unknown, stage: Stage) => unknown;
+}
 
 export type TypeRules<Type extends string> = Readonly<Record<Type, TypeRule>>;
 
@@ -26,20 +30,18 @@ export type TypeRules<Type extends string> = Readonly<Record<Type, TypeRule>>;
 export type DeclarationsOf<Type> = Readonly<Record<string, OptionDeclaration & { type: Type }>>;
 
 function convertOne(
-  [expected, convert]: TypeRule,
+  { expected, convert }: TypeRule,
   name: string,
   declaration: OptionDeclaration,
   value: unknown,
   stage: Stage,
 ): unknown {
   const { values, range, parse, hint } = declaration;
-  const refuse = (wanted: string): never => {
+  const refusal = (wanted: string): ConditionError => {
     const near = values && nearest(String(value), values);
     const advice = hint?.(String(value)) ?? (near && `Did you mean '${near}'?`);
-    throw invalid(
-      `option '${name}' must be ${wanted}, not ${valueText(value)}${advice ? `. ${advice}` : ''}`,
-      name,
-    );
+    const problem = `option '${name}' must be ${wanted}, not ${valueText(value)}`;
+    return invalid(advice ? `${problem}. ${advice}` : problem, name);
   };
   let result: unknown;
   try {
@@ -48,14 +50,14 @@ function convertOne(
     const code = cause instanceof ConditionError ? cause.code : 'INVALID_OPTION';
     throw new ConditionError(code, `option '${name}': ${messageOf(cause)}`, { option: name, cause });
   }
-  if (values)
-    return (
-      values.find((one) => one.toLowerCase() === String(result).toLowerCase()) ??
-      refuse(`one of ${values.join(', ')}`)
-    );
-  if (result === undefined) return refuse(expected);
+  if (values) {
+    const match = values.find((one) => one.toLowerCase() === String(result).toLowerCase());
+    if (match === undefined) throw refusal(`one of ${values.join(', ')}`);
+    return match;
+  }
+  if (result === undefined) throw refusal(expected);
   if (range && !(Number(result) >= range[0] && Number(result) <= range[1])) {
-    refuse(range[1] === Infinity ? `at least ${range[0]}` : `from ${range[0]} to ${range[1]}`);
+    throw refusal(range[1] === Infinity ? `at least ${range[0]}` : `from ${range[0]} to ${range[1]}`);
   }
   return result;
 }

@@ -14,10 +14,8 @@ export function nameOptions(declarations: Declarations, given: Iterable<[string,
   for (const [key, value] of given) {
     const name = spellings.find(({ spelling }) => spelling.toLowerCase() === key.toLowerCase())?.name;
     if (name === undefined) {
-      const advice = suggest(
-        key,
-        spellings.map(({ spelling }) => spelling),
-      );
+      const known = spellings.map(({ spelling }) => spelling);
+      const advice = suggest(key, known);
       throw new ConditionError('UNKNOWN_OPTION', `unknown option '${key}'. ${advice}`, { option: key });
     }
     if (value === undefined) continue;

@@ -1,45 +1,56 @@
 import { resolvePath } from '../../system/files/paths.js';
 import { parseDuration } from '../../system/text/units.js';
 import { asList, isTrueWord } from '../values.js';
-import type { TypeRules } from './convert.js';
+import type { Stage, TypeRules } from './convert.js';
 import type { OptionTypes } from './types.js';
 
-const toText = (value: unknown): string | undefined =>
-  /^(string|number|boolean)$/.test(typeof value) || value instanceof URL ? String(value) : undefined;
+function toText(value: unknown): string | undefined {
+  const hasText = ['string', 'number', 'boolean'].includes(typeof value) || value instanceof URL;
+  return hasText ? String(value) : undefined;
+}
+
+function toStrings(value: unknown): readonly string[] | undefined {
+  const items = asList(value);
+  return items.every((item) => typeof item === 'string') ? items : undefined;
+}
+
+function toBoolean(value: unknown): boolean | undefined {
+  const text = toText(value) ?? '';
+  return /^(true|yes|on|false|no|off)$/i.test(text) ? isTrueWord(text) : undefined;
+}
 
 function toNumber(value: unknown): number | undefined {
   const number = typeof value === 'string' && /^\s*[+-]?\d+(\.\d+)?\s*$/.test(value) ? Number(value) : value;
   return typeof number === 'number' && !Number.isNaN(number) ? number : undefined;
 }
 
+function toInteger(value: unknown): number | undefined {
+  const number = toNumber(value);
+  return Number.isInteger(number) ? number : undefined;
+}
+
+function toDuration(value: unknown): number | undefined {
+  if (typeof value !== 'string' && typeof value !== 'number') return undefined;
+  return toNumber(parseDuration(value));
+}
+
+const toPattern = (value: unknown): RegExp | string | undefined =>
+  value instanceof RegExp ? value : toText(value);
+
+function toPath(value: unknown, { context }: Stage): string | undefined {
+  if (typeof value !== 'string' || value.includes('\0')) return undefined;
+  return context ? resolvePath(context.baseDir, value) : value;
+}
+
 /** The types of option whose values hold no options of their own. */
 export const PLAIN_TYPES: TypeRules<Exclude<keyof OptionTypes, 'paths' | 'files' | 'mapper'>> = {
-  string: ['a string', toText],
-  strings: [
-    'a string or a list of strings',
-    (value) => (asList(value).every((item) => typeof item === 'string') ? asList(value) : undefined),
-  ],
-  boolean: [
-    'true or false',
-    (value) =>
-      /^(true|yes|on|false|no|off)$/i.test(toText(value) ?? '') ? isTrueWord(String(value)) : undefined,
-  ],
-  number: ['a number', toNumber],
-  integer: ['a whole number', (value) => (Number.isInteger(toNumber(value)) ? toNumber(value) : undefined)],
-  duration: [
-    "milliseconds or a duration such as '30s'",
-    (value) =>
-      typeof value === 'string' || typeof value === 'number' ? toNumber(parseDuration(value)) : undefined,
-  ],
-  pattern: ['a regular expression', (value) => (value instanceof RegExp ? value : toText(value))],
-  path: [
-    'a path',
-    (value, { context }) =>
-      typeof value !== 'string' || value.includes('\0')
-        ? undefined
-        : context
-          ? resolvePath(context.baseDir, value)
-          : value,
-  ],
-  any: ['anything', (value) => value],
+  string: { expected: 'a string', convert: toText },
+  strings: { expected: 'a string or a list of strings', convert: toStrings },
+  boolean: { expected: 'true or false', convert: toBoolean },
+  number: { expected: 'a number', convert: toNumber },
+  integer: { expected: 'a whole number', convert: toInteger },
+  duration: { expected: "milliseconds or a duration such as '30s'", convert: toDuration },
+  pattern: { expected: 'a regular expression', convert: toPattern },
+  path: { expected: 'a path', convert: toPath },
+  any: { expected: 'anything', convert: (value) => value },
 };

@@ -11,7 +11,8 @@ const DOUBLE_WIDTH = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uff00-\uff60\u{1f
 
 /** Cuts text down to a number of terminal columns. */
 export function fit(text: string, width: number): string {
-  let [used, kept] = [0, ''];
+  let used = 0;
+  let kept = '';
   for (const char of text) {
     used += DOUBLE_WIDTH.test(char) ? 2 : 1;
     if (used > width) return `${kept}…`;
@@ -31,7 +32,9 @@ export function showStatus(context: Context, describe: (width: number) => string
   let frames = 0;
   const timer = setInterval(() => {
     const width = (output.columns || 80) - 3;
-    const text = `${FRAMES.charAt(frames++ % FRAMES.length)} ${fit(printable(mask(describe(width))), width)}`;
+    const spinner = FRAMES.charAt(frames % FRAMES.length);
+    frames++;
+    const text = `${spinner} ${fit(printable(mask(describe(width))), width)}`;
     // Wrapping is off while drawing, as wide characters could overflow. The cursor goes back, so other output replaces the line.
     output.write(`${CLEAR_LINE}\x1b[?7l${text}\x1b[?7h\r`);
   }, FRAME_MS).unref();
