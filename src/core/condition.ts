@@ -5,6 +5,11 @@ import type { GuardedWork } from './guarded-work.js';
 export interface Outcome {
   result: boolean;
   observed: string;
+  /**
+   * The absolute paths that `{changed}` stands for.
+   * @internal
+   */
+  files?: () => readonly string[];
 }
 
 /** What a condition's test gets beside its options. */

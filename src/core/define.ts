@@ -98,14 +98,15 @@ function readArguments(
 
 function toOutcome(answer: unknown, unset: Set<string>): Outcome {
   const outcome = typeof answer === 'boolean' ? { result: answer } : (Object(answer) as Partial<Outcome>);
-  const { result, observed = '' } = outcome;
+  const { result, observed = '', files } = outcome;
   if (typeof result !== 'boolean') {
     throw new ConditionError(
       'TEST_FAILED',
       `its test must return a boolean or { result, observed }, not ${valueText(answer)}`,
     );
   }
-  return { result, observed: withUnsetNotes(observed, unset) };
+  const checked = { result, observed: withUnsetNotes(observed, unset) };
+  return typeof files === 'function' ? { ...checked, files } : checked;
 }
 
 function checkDeclaration({ name, options, short }: Signature, test: unknown): void {

@@ -5,7 +5,7 @@ import type { Fileset } from '../../system/files/fileset.js';
 import { relativeName } from '../../system/files/paths.js';
 import { selectsPath } from '../../system/files/pattern-set.js';
 import { statIfExists } from '../../system/files/stat.js';
-import { changedPaths } from '../../system/git.js';
+import { changedPaths } from '../../system/git/changes.js';
 import { count } from '../../system/text/units.js';
 
 /** Returns a test of whether a path, which may have been deleted, belongs to the fileset. */
@@ -44,6 +44,10 @@ export async function findGitChanges(
     };
   return {
     result: true,
+    files: () =>
+      [...changed]
+        .map((name) => resolve(context.baseDir, name))
+        .filter((path) => statIfExists(path)?.isFile()),
     observed: `${first}${changed.size > 1 ? ` and ${changed.size - 1} more` : ''} changed since ${since}`,
   };
 }

@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
-import { ConditionError } from './condition-error.js';
-import { capture, type Captured } from './process/background.js';
-import { CommandError } from './process/command.js';
-import type { Environment } from './process/environment.js';
+import { ConditionError } from '../condition-error.js';
+import { capture, type Captured } from '../process/background.js';
+import { CommandError } from '../process/command.js';
+import type { Environment } from '../process/environment.js';
 
 interface Place {
   cwd: string;
