@@ -1,4 +1,4 @@
-import { available, env } from '../conditions/built-ins.js';
+import { available, env, gitchanged } from '../conditions/built-ins.js';
 import type { Vocabulary } from '../conditions/expression/parse.js';
 import type { Condition } from '../core/condition.js';
 import type { Builder } from '../core/define.js';
@@ -30,6 +30,14 @@ function envFlag(assignment: string): Condition {
 /** The flags that are more than their builder's short form. */
 const SPECIAL_FLAGS = new Map<string, Flag>([
   ['env', { value: 'NAME[=VALUE]', help: env.signature.help, build: envFlag }],
+  [
+    'staged',
+    {
+      value: 'GLOB',
+      help: "git's index has changes to these files",
+      build: (files) => gitchanged({ files, staged: true }),
+    },
+  ],
   [
     'which',
     {

@@ -8,6 +8,7 @@ export { resourcecontains } from './files/resourcecontains.js';
 export { length, resourcecount } from './files/sizes.js';
 export { stable } from './files/stable.js';
 export { uptodate } from './files/uptodate.js';
+export { gitbranch } from './git/gitbranch.js';
 export { gitchanged } from './git/gitchanged.js';
 export { isreference } from './isreference.js';
 export { isset } from './isset.js';

@@ -80,7 +80,9 @@ function readArguments(
   { options, short }: Signature,
   args: unknown[],
 ): Pick<Condition, 'options' | 'positional'> {
-  const values = args.slice(0, args.findLastIndex((arg) => arg !== undefined) + 1);
+  const isGiven = (arg: unknown, index: number): boolean =>
+    arg !== undefined || options[short[index] ?? '']?.noticesUnset === true;
+  const values = args.slice(0, args.findLastIndex(isGiven) + 1);
   if (values.some(isCondition)) throw invalid('takes options, not a condition');
   const last = values.at(-1);
   const isFileset =

@@ -18,6 +18,7 @@ const SAMPLES = {
   env: [[{ name: 'MODE', value: 'x' }], true],
   equals: [[{ arg1: 'a', arg2: 'A', caseSensitive: 'false' }], true],
   filesmatch: [[{ file1: 'a.txt', file2: 'b.txt' }], false],
+  gitbranch: [[{ glob: ['main', 'release/*'] }], 'GIT'],
   gitchanged: [[{ since: 'main' }], 'GIT'],
   hasfreespace: [[{ partition: '.', needed: '1' }], true],
   http: [[{ url: 'http://127.0.0.1:1/', headers: { 'x-a': 'b' }, bodyMatches: /a\/b/i }], false],

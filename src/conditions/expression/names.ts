@@ -60,18 +60,24 @@ export function comparison(left: Name | string, operator: '==' | '!=', right: Na
   });
 }
 
-/** A call with bare names among its arguments, which `inner` has as `${name}`. It is false while one is unset. */
+/** These have an answer of their own for a name that is not set. */
+const ANSWERS_UNSET = ['istrue', 'isfalse'];
+
+/** A call with bare names among its arguments, which `inner` has as `${name}`. Most are false while one is unset. */
 export function readingNames(inner: Condition, names: readonly string[], source: string): Condition {
   return {
     ...inner,
     toString: () => source,
     check(scope) {
       const unset = names.find((name) => !scope.context.has(name));
-      // These two are made for flags that may be unset.
-      if (unset === undefined || inner.name === 'istrue' || inner.name === 'isfalse')
+      if (unset === undefined || ANSWERS_UNSET.includes(inner.name) || 'ifUnknown' in inner.options)
         return inner.check(scope);
       refuseIfUnquotedText(unset, scope.context);
-      return { result: false, observed: describeProperty(unset, scope.context) };
+      // For these two, false would claim that nothing has changed.
+      if (inner.name === 'gitchanged') return inner.check(scope);
+      const observed = describeProperty(unset, scope.context);
+      if (inner.name === 'changed') throw new ConditionError('INVALID_OPTION', observed);
+      return { result: false, observed };
     },
   };
 }

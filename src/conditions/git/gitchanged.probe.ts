@@ -1,53 +1,111 @@
-import { resolve } from 'node:path';
+import { join, sep } from 'node:path';
 import type { Outcome, Scope } from '../../core/condition.js';
-import { compileFileset, isDefaultExclude } from '../../system/files/fileset-rules.js';
+import { invalid } from '../../core/options/faults.js';
+import { ConditionError } from '../../system/condition-error.js';
 import type { Fileset } from '../../system/files/fileset.js';
-import { relativeName } from '../../system/files/paths.js';
-import { selectsPath } from '../../system/files/pattern-set.js';
+import { displayPath, relativeName } from '../../system/files/paths.js';
 import { statIfExists } from '../../system/files/stat.js';
-import { changedPaths } from '../../system/git/changes.js';
+import { eachFile } from '../../system/files/walk.js';
+import { stagedChanges, workingTreeChanges, type Changes } from '../../system/git/changes.js';
+import { realPath } from '../../system/git/real-path.js';
+import { emptyTree, indexToCommit, openRepository } from '../../system/git/repository.js';
 import { count } from '../../system/text/units.js';
+import { createPacer } from '../../system/timing.js';
+import { findBase } from './base.js';
+import { patternOutside, Selection } from './selection.js';
 
-/** Returns a test of whether a path, which may have been deleted, belongs to the fileset. */
-function membership(fileset: Fileset): (path: string) => boolean | Promise<boolean> {
-  const patterns = compileFileset(fileset, { dot: true });
-  return (path) => {
-    const relative = relativeName(fileset.dir, path);
-    if (!selectsPath(patterns, relative)) return false;
-    if (
-      fileset.defaultExcludes &&
-      relative.split('/').some((name, i, all) => isDefaultExclude(name, i < all.length - 1))
-    )
-      return false;
-    const stats = fileset.select && statIfExists(path);
-    return fileset.select?.({ path, relative, size: stats?.size ?? 0, mtimeMs: stats?.mtimeMs ?? 0 }) ?? true;
-  };
+interface Options {
+  since: string;
+  files: readonly Fileset[];
+  staged: boolean;
+  mergeBase: boolean;
+  ifUnknown: boolean;
 }
 
-export async function findGitChanges(
-  since: string,
+/** Such a pattern would never match, and the work would be skipped for good. */
+function refuseBlindPatterns(fileset: Fileset, root: string, baseDir: string): void {
+  const unset = /\$\{([^}]*)\}/.exec([fileset.dir, ...fileset.includes].join('\n'))?.[1];
+  if (unset !== undefined) throw invalid(`files needs ${unset}, which is not set`, 'files');
+  const outside = patternOutside(fileset, root);
+  if (outside === undefined) return;
+  const shown = fileset.dir === baseDir ? outside : displayPath(baseDir, join(fileset.dir, outside));
+  throw new ConditionError('GIT', `'${shown}' is outside the repository in ${root}`, { option: 'files' });
+}
+
+/** The selected files below folders whose changes git cannot list, such as a link that now leads elsewhere. */
+async function filesBelow(
+  folders: string[],
   files: readonly Fileset[],
-  { context, signal, evaluation }: Scope,
-): Promise<Outcome> {
-  evaluation.wait?.costly();
-  const tests = files.map(membership);
-  const all = await changedPaths(since, { cwd: context.baseDir, env: context.env, signal });
-  const changed = new Set<string>();
-  for (const name of all) {
-    for (const belongs of tests) if (await belongs(resolve(context.baseDir, name))) changed.add(name);
+  { signal }: Scope,
+): Promise<string[]> {
+  const prefixes = folders.map((folder) => folder + sep);
+  const found: string[] = [];
+  const filesets = files.map((fileset) => ({ ...fileset, errorOnMissingDir: false }));
+  await eachFile(filesets, { dot: true, pacer: createPacer(signal) }, ({ path }) => {
+    if (prefixes.some((prefix) => path.startsWith(prefix))) found.push(path);
+  });
+  return found;
+}
+
+/** The paths of the changes that the filesets select, one for each file. */
+async function selectChanges(
+  { changes, links }: Changes,
+  files: readonly Fileset[],
+  scope: Scope,
+): Promise<string[]> {
+  if (changes.length === 0) return [];
+  const pacer = createPacer(scope.signal);
+  const selected = new Map<string, string>();
+  for (const fileset of files) {
+    const selection = new Selection(fileset, links);
+    for (const change of changes) {
+      const path = selected.get(change.path) ?? (await selection.pathOf(change));
+      if (path !== undefined) selected.set(change.path, path);
+      if (pacer.due()) await pacer.pause();
+    }
   }
-  const [first] = changed;
-  if (first === undefined)
-    return {
-      result: false,
-      observed: `${all.length > 0 ? `only ${count(all.length, 'other file')}` : 'nothing'} changed since ${since}`,
-    };
+  const linkedFolders = links.flatMap((link) => {
+    const path = selected.get(link);
+    return path !== undefined && statIfExists(path)?.isDirectory() ? [path] : [];
+  });
+  const below = linkedFolders.length > 0 ? await filesBelow(linkedFolders, files, scope) : [];
+  const known = new Set(selected.keys());
+  return [...new Set([...selected.values(), ...below.filter((path) => !known.has(realPath(path)))])];
+}
+
+function describeNone({ changes }: Changes): string {
+  const others = new Set(changes.map(({ path }) => path)).size;
+  return others > 0 ? `only ${count(others, 'other file')}` : 'nothing';
+}
+
+export async function findGitChanges(options: Options, scope: Scope): Promise<Outcome> {
+  const { since, files, staged, mergeBase, ifUnknown } = options;
+  const { baseDir, env } = scope.context;
+  scope.evaluation.wait?.costly();
+  const repository = await openRepository({ cwd: baseDir, env, signal: scope.signal });
+  for (const fileset of files) refuseBlindPatterns(fileset, repository.cwd, baseDir);
+  const base = await findBase(since, { repository, env, mergeBase });
+  if ('problem' in base && !ifUnknown) {
+    const message = `${base.problem}. To count that as a change, set ifUnknown: true`;
+    throw new ConditionError('GIT', message, { option: 'since' });
+  }
+
+  const from = 'problem' in base ? await emptyTree(repository) : base.id;
+  const all = staged
+    ? await stagedChanges(from, repository, indexToCommit(repository, env))
+    : await workingTreeChanges(from, repository);
+  const paths = await selectChanges(all, files, scope);
+  const existing = (): string[] => paths.filter((path) => statIfExists(path)?.isFile()).sort();
+  if ('problem' in base)
+    return { result: true, observed: `${base.problem}; all counts as changed`, files: existing };
+
+  const ending = `changed ${staged ? 'in the index ' : ''}since ${base.label}`;
+  const [first] = paths;
+  if (first === undefined) return { result: false, observed: `${describeNone(all)} ${ending}` };
+  const more = paths.length > 1 ? ` and ${paths.length - 1} more` : '';
   return {
     result: true,
-    files: () =>
-      [...changed]
-        .map((name) => resolve(context.baseDir, name))
-        .filter((path) => statIfExists(path)?.isFile()),
-    observed: `${first}${changed.size > 1 ? ` and ${changed.size - 1} more` : ''} changed since ${since}`,
+    observed: `${relativeName(baseDir, first) || '.'}${more} ${ending}`,
+    files: existing,
   };
 }

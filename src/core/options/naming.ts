@@ -18,9 +18,9 @@ export function nameOptions(declarations: Declarations, given: Iterable<[string,
       const advice = suggest(key, known);
       throw new ConditionError('UNKNOWN_OPTION', `unknown option '${key}'. ${advice}`, { option: key });
     }
-    if (value === undefined) continue;
+    if (value === undefined && !declarations[name]?.noticesUnset) continue;
     if (Object.hasOwn(named, name)) throw invalid(`option '${name}' is given twice`, name);
-    named[name] = value;
+    named[name] = value === undefined ? '' : value;
   }
   return named;
 }

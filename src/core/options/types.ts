@@ -73,6 +73,11 @@ export interface OptionDeclaration {
   readonly expand?: boolean;
   /** Turns what the user gave into what the test gets, in place of the type's own rule. Throw, or return undefined, to refuse it. */
   readonly parse?: (value: never) => unknown;
+  /**
+   * An `undefined` that is given, as by an unset variable, becomes `''` and not the default.
+   * @internal
+   */
+  readonly noticesUnset?: boolean;
   /** Advice to add when a value is refused. */
   readonly hint?: (value: string) => string | undefined;
 }

@@ -1,12 +1,13 @@
 import { spawnSync } from 'node:child_process';
-import { readFileSync, realpathSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { basename, dirname, join, posix, resolve } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import { codeOf, ConditionError } from '../condition-error.js';
 import { ancestors, relativeName } from '../files/paths.js';
-import { fileFault, isAbsent, statIfExists } from '../files/stat.js';
+import { fileFault, statIfExists } from '../files/stat.js';
 import type { Environment } from '../process/environment.js';
 import { gitEnvironment } from './environment.js';
+import { realPath } from './real-path.js';
 
 /** The rules of one file, and the way from where they apply to the folder at hand. */
 interface Layer {
@@ -32,15 +33,6 @@ function readIfFile(path: string): string | undefined {
     return statIfExists(path)?.isFile() ? readFileSync(path, 'utf8') : undefined;
   } catch (error) {
     throw fileFault(error, path);
-  }
-}
-
-function realPath(path: string): string {
-  try {
-    return realpathSync.native(path);
-  } catch (error) {
-    if (!isAbsent(error) || dirname(path) === path) throw fileFault(error, path);
-    return join(realPath(dirname(path)), basename(path));
   }
 }
 
