@@ -58,6 +58,7 @@ const haveSameStates = (a: PatternSet, b: PatternSet): boolean =>
 /** Tells which of git's changes a fileset selects, and under what path. */
 export class Selection {
   private readonly starts: Start[] = [];
+  private readonly startsByFolder = new Map<string, Start[]>();
   /** The selected links to files, by the real path of the file. */
   private readonly fileLinks = new Map<string, string>();
 
@@ -106,9 +107,17 @@ export class Selection {
     });
   }
 
+  private startsAbove(path: string): Start[] {
+    const folder = dirname(path);
+    const starts =
+      this.startsByFolder.get(folder) ?? this.starts.filter(({ real }) => namesBelow(real, path));
+    this.startsByFolder.set(folder, starts);
+    return starts;
+  }
+
   /** The path under which the fileset has a changed file, if it does. */
   async pathOf(change: Change): Promise<string | undefined> {
-    for (const start of this.starts) {
+    for (const start of this.startsAbove(change.path)) {
       const names = namesBelow(start.real, change.path);
       if (!names || !selects(start.patterns, names, this.fileset)) continue;
       const path = join(start.path, ...names);

@@ -1,7 +1,7 @@
-import { copyFileSync, lstatSync, mkdtempSync, rmSync, utimesSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
-import { fileFault, statIfExists } from '../files/stat.js';
+import { lstatSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { statIfExists } from '../files/stat.js';
+import { readIndex, withIndexCopy, type IndexEntry } from './index-file.js';
 import { emptyTree, findCommit, openNested, output, withIndex, type Repository } from './repository.js';
 
 const LINK = '120000';
@@ -47,23 +47,13 @@ async function differences(sides: string[], repository: Repository): Promise<Dif
   );
 }
 
-/** The links and the submodules in the index. */
-async function specialEntries(repository: Repository): Promise<{ links: string[]; submodules: string[] }> {
-  const entries = (await output(['ls-files', '--stage', '-z'], repository)).split('\0');
-  const withMode = (mode: string): string[] =>
-    entries
-      .filter((entry) => entry.startsWith(mode))
-      .map((entry) => resolve(repository.cwd, entry.slice(entry.indexOf('\t') + 1)));
-  return { links: withMode(LINK), submodules: withMode(SUBMODULE) };
-}
+const withMode = (entries: IndexEntry[], mode: string, { cwd }: Repository): string[] =>
+  entries.filter((entry) => entry.mode === mode).map(({ name }) => resolve(cwd, name));
 
-/** What `git diff` leaves out: untracked files and repositories, and deleted files that are assumed unchanged. */
-async function unlistedPaths(repository: Repository): Promise<string[]> {
-  const args = ['ls-files', '--others', '--deleted', '--exclude-standard', '-v', '-z'];
-  const entries = (await output(args, repository)).split('\0');
-  return entries
-    .filter((entry) => /^[?r]/.test(entry))
-    .map((entry) => resolve(repository.cwd, entry.slice(2)));
+/** Files, and repositories within this one, that are neither tracked nor ignored. */
+async function untrackedPaths(repository: Repository): Promise<string[]> {
+  const names = (await output(['ls-files', '--others', '--exclude-standard', '-z'], repository)).split('\0');
+  return names.filter(Boolean).map((name) => resolve(repository.cwd, name));
 }
 
 const linkChange = (path: string): Change => ({ path, isOpaque: !statIfExists(path)?.isFile() });
@@ -79,34 +69,6 @@ const merge = (parts: Changes[]): Changes => ({
 
 const opaque = (path: string): Changes => ({ changes: [{ path, isOpaque: true }], links: [] });
 
-function copyIndex(from: string, to: string): void {
-  const stats = statIfExists(from);
-  if (!stats) return;
-  copyFileSync(from, to);
-  // Git reads the files that are no older than the index, as their times prove nothing. A newer copy would hide them.
-  utimesSync(to, stats.atime, new Date(stats.mtimeMs - 1));
-}
-
-/** Comparing the working tree makes git write the index, so it gets a copy. */
-async function withIndexCopy<T>(repository: Repository, work: (copy: Repository) => Promise<T>): Promise<T> {
-  let folder: string;
-  try {
-    folder = mkdtempSync(join(tmpdir(), 'run-if-index-'));
-  } catch (error) {
-    throw fileFault(error, tmpdir(), 'write');
-  }
-  try {
-    const file = join(folder, 'index');
-    copyIndex(join(repository.gitDir, 'index'), file);
-    const copy = withIndex(repository, file);
-    // This finds the edits to files that are marked as assumed unchanged.
-    await output(['update-index', '-q', '--unmerged', '--ignore-submodules', '--really-refresh'], copy);
-    return await work(copy);
-  } finally {
-    rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
-  }
-}
-
 /** The changes in the working tree of a submodule, or of a repository that is not tracked, since `before`. */
 async function nestedChanges(path: string, before: Version | undefined, outer: Repository): Promise<Changes> {
   const nested = await openNested(path, outer);
@@ -121,13 +83,16 @@ async function nestedChanges(path: string, before: Version | undefined, outer: R
 
 /** How the working tree differs from a commit or tree, with untracked files and all that is in submodules. */
 export async function workingTreeChanges(base: string, repository: Repository): Promise<Changes> {
-  const [different, unlisted, { links, submodules }] = await withIndexCopy(repository, (copy) =>
-    Promise.all([differences([base], copy), unlistedPaths(copy), specialEntries(copy)]),
-  );
+  const { entries, different, untracked } = await withIndexCopy(repository, async (copy, entries) => {
+    const [different, untracked] = await Promise.all([differences([base], copy), untrackedPaths(copy)]);
+    return { entries, different, untracked };
+  });
+  const links = withMode(entries, LINK, repository);
+  const submodules = withMode(entries, SUBMODULE, repository);
   const changes = different.map(changeOf);
   // Each nested repository, with what was at its path in the base if that differs.
   const nested = new Map<string, Version | undefined>(submodules.map((path) => [path, undefined]));
-  for (const path of unlisted) {
+  for (const path of untracked) {
     const stats = lstatSync(path, { throwIfNoEntry: false });
     const isLink = stats?.isSymbolicLink();
     if (isLink) links.push(path);
@@ -153,11 +118,8 @@ async function movedSubmodule({ path, before, after }: Difference, outer: Reposi
 }
 
 async function recordedChanges(sides: string[], repository: Repository): Promise<Changes> {
-  const [different, { links }] = await Promise.all([
-    differences(sides, repository),
-    specialEntries(repository),
-  ]);
-  const parts = [{ changes: different.map(changeOf), links }];
+  const [different, entries] = await Promise.all([differences(sides, repository), readIndex(repository)]);
+  const parts = [{ changes: different.map(changeOf), links: withMode(entries, LINK, repository) }];
   for (const difference of different) {
     if (difference.before.mode === SUBMODULE || difference.after.mode === SUBMODULE)
       parts.push(await movedSubmodule(difference, repository));

@@ -99,9 +99,21 @@ test("a user's settings hide nothing", async (t) => {
   t.false(await user.evaluate(gitchanged()));
   p.write('api/b', '22');
   p.write('new.js');
-  p.remove('web/keep');
-  t.deepEqual(await listedBy(user, gitchanged()), ['api/b', 'new.js']);
-  t.true(await user.evaluate(gitchanged('HEAD', 'web')));
+  p.remove('web/src');
+  p.write('web/src');
+  t.deepEqual(await listedBy(user, gitchanged()), ['api/b', 'new.js', 'web/src']);
+  t.true(await user.evaluate(gitchanged('HEAD', 'web/src/*.js')));
+});
+
+test('skip-worktree hides no edit, and a sparse checkout deletes nothing', async (t) => {
+  const p = repository(t, FILES);
+  git(p, 'update-index', '--skip-worktree', 'api/b');
+  p.write('api/b', '22');
+  t.deepEqual(await listedBy(p, gitchanged()), ['api/b']);
+  p.write('api/b', '1');
+  git(p, 'sparse-checkout', 'set', 'api');
+  t.false(p.exists('web/keep'));
+  t.false(await p.evaluate(gitchanged()));
 });
 
 test('an edit within the clock tick of the index is seen', async (t) => {
