@@ -4,7 +4,8 @@ import { assess } from '../core/evaluate.js';
 import { say } from '../core/output/say.js';
 import { reasonFor, treeOf } from '../core/output/wording.js';
 import { toVerdict } from '../core/verdict.js';
-import { guardWork, type Guard } from '../runner/work/guard.js';
+import { runGuarded, type Guard } from '../runner/work/guard.js';
+import type { Work } from '../runner/work/work.js';
 import { resolvePath } from '../system/files/paths.js';
 import { checkCommand, describeCommand, type Command } from '../system/process/command.js';
 import type { Invocation } from './args.js';
@@ -27,16 +28,17 @@ async function setProperty(
 }
 
 /** Each command, with its arguments, keeps `changed` records of its own. */
-function guardOf(
-  command: Command,
-  { start = [], force, 'dry-run': dryRun }: OptionValues,
-  context: Context,
-): Guard {
-  const commands = {
-    list: [command, ...start.map((line) => ({ line }))],
-    properties: context.store.properties,
+function workOf(command: Command, { start = [], set }: OptionValues, { store }: Context): Work {
+  const name = describeCommand(command);
+  const properties = new Map(store.properties);
+  return {
+    id: `command ${name}`,
+    name,
+    commands: [command, ...start.map((line) => ({ line }))],
+    settings: set,
+    properties: () => properties.keys(),
+    version1: { properties },
   };
-  return guardWork({ id: `command ${describeCommand(command)}`, commands }, { context, force, dryRun });
 }
 
 function checkOptions({ save, set, reuse, start }: OptionValues): void {
@@ -59,16 +61,37 @@ export async function guardCommand(invocation: Invocation, test: Test, context: 
   checkOptions(options);
   const { whenTrue, whenFalse } = readBranches(invocation);
   for (const command of [whenTrue, whenFalse]) if (command) checkCommand(command, context.baseDir);
-  const guard = whenTrue && guardOf(whenTrue, options, context);
+  if (!whenTrue) return answer(invocation, test, context, undefined);
+  const settings = { context, force: options.force, dryRun: options['dry-run'], quiet: options.quiet };
+  return runGuarded(workOf(whenTrue, options, context), test, settings, (guard) =>
+    answer(invocation, test, context, guard),
+  );
+}
+
+async function answer(
+  invocation: Invocation,
+  test: Test,
+  context: Context,
+  guard: Guard | undefined,
+): Promise<number> {
+  const { options } = invocation;
+  const { whenTrue, whenFalse } = readBranches(invocation);
   const evaluation = guard?.evaluation ?? { context };
 
   async function execute(command: Command, finding: Finding): Promise<number> {
-    const { runCommand } = await import('../runner/work/run-command.js');
-    const run = () => runCommand(command, context);
-    if (!guard || command !== whenTrue) return (await run()).status;
+    const { runCommand, runInParts } = await import('../runner/work/run-command.js');
+    if (!guard || command !== whenTrue) {
+      guard?.release();
+      return (await runCommand(command, context)).status;
+    }
+    const reason = options.quiet ? undefined : guard.reasonToRun(finding);
     const ending = await guard.perform(
-      finding,
-      run,
+      (performance) => {
+        const parts = performance.expand(command);
+        if (reason !== undefined && parts.length > 0)
+          say(context, `running ${describeCommand(command)}: ${reason}`);
+        return runInParts(parts, (part) => runCommand(part, context));
+      },
       ({ status, interrupted }) => status === 0 && !interrupted,
     );
     return ending.status;
@@ -97,9 +120,9 @@ export async function guardCommand(invocation: Invocation, test: Test, context: 
 
   const waits = options.wait ?? options.timeout ?? options.interval ?? options.hold ?? options.start;
   if (waits && options['dry-run'] && !options.quiet) say(context, describeWait(options, whenTrue));
-  if (!waits || options['dry-run']) return act(await assess(test, evaluation));
+  if (!waits || options['dry-run']) return act(await (guard?.decide() ?? assess(test, evaluation)));
   const { waitThen } = await import('./wait-command.js');
-  return waitThen(test, options, evaluation, ({ ready, finding }, timeout) =>
-    act(finding, ready ? undefined : timeout),
+  return waitThen(test, options, evaluation, async ({ ready, finding }, timeout) =>
+    ready ? act((await guard?.decide(finding)) ?? finding) : act(finding, timeout),
   );
 }

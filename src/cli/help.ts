@@ -4,6 +4,7 @@ import type { OptionDeclaration } from '../core/options/types.js';
 import { ConditionError } from '../system/condition-error.js';
 import { suggest } from '../system/text/spelling.js';
 import { allFlags, findFlag } from './flags.js';
+import { GROUPED_FLAGS } from './grouped-flags.js';
 import { OPTIONS, type CliOption, type Mode } from './options.js';
 import { table, type Row } from './print.js';
 
@@ -16,6 +17,11 @@ const optionRows = (only: Mode | undefined): Row[] =>
   Object.entries<CliOption>(OPTIONS)
     .filter(([, option]) => option.only === only)
     .map(flagRow);
+
+const modifierRows = (): Row[] =>
+  Object.entries(GROUPED_FLAGS).flatMap(([flag, { value, help }]) =>
+    help ? [flagRow([flag.slice(2), { value, help }])] : [],
+  );
 
 function overview(vocabulary: Vocabulary): string {
   const flags = allFlags(vocabulary);
@@ -33,7 +39,7 @@ Runs the command when all the conditions hold, and otherwise says why not.
   run-if "env.BRANCH == 'main' && available('dist')" -- ./deploy.sh
 
 Conditions as flags, true when:
-${table([...flags.map(flagRow), ['--output GLOB', 'with --changed: what the command writes'], ['--not', 'the next condition is false']])}
+${table([...flags.map(flagRow), ...modifierRows(), ['--not', 'the next condition is false']])}
 
 Expressions call those by name, and combine them with && || ! == != and ( ).
 A bare name such as env.NODE_ENV reads a property. They can also call:

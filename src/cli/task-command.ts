@@ -1,8 +1,9 @@
 import { dirname } from 'node:path';
 import { inOrder, TaskGraph, type TaskNode } from '../runner/tasks/graph.js';
 import { RunError } from '../runner/tasks/result.js';
-import { run } from '../runner/tasks/run.js';
+import { runDefinedIn } from '../runner/tasks/run.js';
 import { ConditionError } from '../system/condition-error.js';
+import { loadedSources } from '../system/files/own-modules.js';
 import { onEndingSignal } from '../system/process/signals.js';
 import { nearest } from '../system/text/spelling.js';
 import type { Invocation } from './args.js';
@@ -59,6 +60,7 @@ export async function taskCommand(invocation: Invocation): Promise<number> {
       `there is no run-if.config.{ts,js,mjs,cjs} in ${process.cwd()} or above it`,
     );
   process.chdir(dirname(path));
+  loadedSources([path]);
   const exports = await loadConfig(path);
   const graph = new TaskGraph(exports);
   if (graph.named.size === 0)
@@ -74,7 +76,7 @@ export async function taskCommand(invocation: Invocation): Promise<number> {
 
   const release = onEndingSignal(() => {}); // So that a signal ends in an exit status, and is not raised again.
   const { explain, quiet, force, 'dry-run': dryRun, 'keep-going': keepGoing, jobs = 1 } = options;
-  const { results, exitCode } = await run(exports, {
+  const { results, exitCode } = await runDefinedIn([path], exports, {
     targets: names.length > 0 ? names : 'default',
     jobs: Number(jobs),
     keepGoing,

@@ -1,4 +1,4 @@
-import { and, changed, not, or } from '../conditions/built-ins.js';
+import { and, not, or } from '../conditions/built-ins.js';
 import { isBuiltInName } from '../conditions/expression/names.js';
 import { parseExpression, type Vocabulary } from '../conditions/expression/parse.js';
 import type { Test } from '../core/condition.js';
@@ -10,6 +10,7 @@ import { which } from '../system/process/which.js';
 import { nearest } from '../system/text/spelling.js';
 import { FORGOT_DASHES, requireValue, type Invocation } from './args.js';
 import { allFlags, findFlag } from './flags.js';
+import { GROUPED_FLAGS, GroupedFlags, isGrouped, leaderOf } from './grouped-flags.js';
 import { OPTIONS } from './options.js';
 import { parseResource } from './resources.js';
 import { splitAssignment, usage } from './usage.js';
@@ -28,8 +29,7 @@ class TermReader {
   private readonly queue: Invocation['words'];
   private readonly hasCommand: boolean;
   private readonly wordsAfterLine: number;
-  /** All the --changed and --output flags make one condition, which stands where the first --changed does. */
-  private readonly globs = { '--changed': [] as string[], '--output': [] as string[] };
+  private readonly grouped = new GroupedFlags();
 
   constructor(
     { words, beforeLine = words.length, rest, options }: Invocation,
@@ -52,25 +52,22 @@ class TermReader {
       if (build) terms.push({ build, negated: negations % 2 === 1 });
       else if (negations > 0)
         throw usage(
-          `--not cannot go before this ${word}, which adds to the first --changed. To leave files out, write --changed "!GLOB"`,
+          `--not cannot go before this ${word}, which adds to the first ${leaderOf(word)}. To leave files out, write ${leaderOf(word)} "!GLOB"`,
         );
       negations = 0;
     }
     if (negations > 0) throw usage('--not needs a condition after it, as in --not --ci');
-    if (this.globs['--output'].length > 0 && this.globs['--changed'].length === 0)
-      throw usage('--output goes only with --changed');
+    this.grouped.check();
     return terms.map(({ build, negated }) => (negated ? not(build()) : build()));
   }
 
   /** Undefined for a flag that only adds to another condition. */
   private term(word: string): (() => Test) | undefined {
     const [flag, inline] = splitAssignment(word);
-    if (flag === '--changed' || flag === '--output') {
-      const { '--changed': inputs, '--output': outputs } = this.globs;
-      this.globs[flag].push(this.valueOf(flag, 'GLOB', inline));
-      if (flag === '--output' || inputs.length > 1) return undefined;
-      const oneOrList = (globs: string[]) => (globs.length > 1 ? globs : globs[0]);
-      return () => changed(oneOrList(inputs) ?? [], oneOrList(outputs));
+    if (isGrouped(flag)) {
+      const { value: label } = GROUPED_FLAGS[flag];
+      if (label === undefined && inline !== undefined) throw usage(`${flag} takes no value`);
+      return this.grouped.add(flag, label === undefined ? '' : this.valueOf(flag, label, inline));
     }
     const test = word.startsWith('-') ? this.flag(word) : (parseResource(word) ?? this.expression(word));
     return () => test;
@@ -105,7 +102,14 @@ class TermReader {
         return usage(`unknown option ${spelling}. Did you mean --not --${rest}?`);
     }
     const flags = allFlags(this.vocabulary).map(([known]) => known);
-    const near = name.length > 1 && nearest(name, ['not', 'output', ...Object.keys(OPTIONS), ...flags]);
+    const near =
+      name.length > 1 &&
+      nearest(name, [
+        'not',
+        ...Object.keys(GROUPED_FLAGS).map((flag) => flag.slice(2)),
+        ...Object.keys(OPTIONS),
+        ...flags,
+      ]);
     const advice = [near ? `Did you mean --${near}?` : 'See run-if --help.'];
     if (this.isAfterLine()) advice.push(AFTER_LINE);
     else if (!this.hasCommand) advice.push(FORGOT_DASHES);

@@ -1,4 +1,5 @@
 import type { Platform } from '../system/operating-systems.js';
+import type { AccessLogger } from './build-context/access-log.js';
 
 /** Where messages go. A stream such as `process.stderr` fits. */
 export interface Output {
@@ -40,6 +41,9 @@ export interface Store {
   /** Every value that a property with a secret's name has had. */
   readonly secrets: ReadonlySet<string>;
   readonly referenceTypes: ReadonlyMap<string, string | undefined>;
+  /** The properties that a step has decided, even if to leave them unset. */
+  readonly decided: ReadonlySet<string>;
+  readonly access: AccessLogger;
   /** Sets or clears a property unless somebody other than `owner` has set it. */
   claim(name: string, value: string | undefined, owner: string): void;
 }

@@ -1,25 +1,74 @@
-/**
- * A record that has to follow the guarded work.
- * @internal
- */
-export interface Ledger {
-  /** Called before the work starts. */
-  open(): void;
-  /** Called when the work has ended. */
-  close(succeeded: boolean): Promise<void>;
+// What `changed` and the code that runs guarded work know of each other.
+
+/** Something beside the declared files that the work depends on. */
+export interface Fact {
+  /** What it is, to go before "changed". */
+  label: string;
+  /** Undefined counts as absent. */
+  value: string | undefined;
+  /** Names it in a record, where the label may not be stored. */
+  key?: string;
+  /** The file that it was read from, which the work may also edit or make. */
+  file?: string;
+  /** Set if only some runs know it at all. It then counts only between two that do. */
+  isOptional?: boolean;
 }
 
-/**
- * The work that an evaluation decides about.
- * @internal
- */
+/** What a piece of work has left for those that depend on it: its outputs, or else its inputs. */
+export interface Product {
+  digest: string;
+  /** The latest modification time among its files. */
+  newest(): number;
+  /** Words for something that has happened to its files since, passing over the absolute paths that `isExempt` accepts. */
+  findDisturbance(isExempt: (path: string) => boolean): Promise<string | undefined>;
+}
+
+/** The tasks that a task depends on, at any depth. */
+export interface Upstream {
+  facts(): Promise<Fact[]>;
+  products(): Promise<Product[]>;
+  /** The name of one with a `changed` that has just run, or would have. */
+  findRun(): string | undefined;
+}
+
+export interface WorkEnding {
+  succeeded: boolean;
+  /** Whether the work was given the list of changed files, and so may have dealt with those alone. */
+  usedList: boolean;
+  /** The properties that it read, each with the first value that it got. */
+  reads: ReadonlyMap<string, string | undefined>;
+}
+
+/** Keeps one `changed` record in step with the work. */
+export interface RecordKeeper {
+  /** The declared outputs, as absolute paths or globs. */
+  outputs: readonly string[];
+  /** Whether another run has written or dropped the record since it was read. */
+  isOutdated(): boolean;
+  /** Called before the work starts. */
+  open(): Promise<void>;
+  /** Called when the work has ended. */
+  close(ending: WorkEnding): Promise<void>;
+  hasObserved(): boolean;
+  product(): Promise<Product>;
+}
+
+/** The work that an evaluation decides about. */
 export interface GuardedWork {
   /** Tells this work from all other work in the project. */
   readonly id: string;
-  /** Everything beside its id that defines what the work does. */
-  recipe(): string;
   readonly force: boolean;
   readonly dryRun: boolean;
+  /** Every value that is seen to reach the work, as things stand. */
+  facts(): Promise<Fact[]>;
+  /** What a version 1 record has in place of facts. */
+  version1Recipe(): Promise<string>;
+  readonly upstream: Upstream | undefined;
+  /** Goes up whenever work has run, so that what was seen of the files before may be out of date. */
+  generation(): number;
   /** By the file that holds each record. */
-  readonly ledgers: Map<string, Ledger>;
+  readonly keepers: Map<string, RecordKeeper>;
 }
+
+/** What `changed` observes when it is told to be true. */
+export const FORCED = 'forced';

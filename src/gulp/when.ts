@@ -1,26 +1,18 @@
 import { not } from '../conditions/logic.js';
 import { sharedContext } from '../core/build-context/shared.js';
 import type { Test } from '../core/condition.js';
-import { assess } from '../core/evaluate.js';
 import { blaming, invalid } from '../core/options/faults.js';
 import { say } from '../core/output/say.js';
 import { reasonFor } from '../core/output/wording.js';
-import { identityOf, valueText } from '../core/text-form.js';
+import { valueText } from '../core/text-form.js';
 import { callBack } from '../runner/steps/step.js';
 import { completion, signalsCompletion } from '../runner/work/completion.js';
 import { toGuardTest } from '../runner/work/guard-test.js';
-import { guardWork } from '../runner/work/guard.js';
-import { sourceOfCaller } from '../system/files/caller.js';
-
-type Done = (error?: Error | null) => void;
-
-/** A gulp task of any completion style. */
-export interface GulpTask {
-  (done: Done): unknown;
-  displayName?: string;
-  description?: string;
-  flags?: Record<string, string>;
-}
+import { runGuarded } from '../runner/work/guard.js';
+import type { WorkScope } from '../runner/work/work.js';
+import { callersOf } from '../system/files/caller.js';
+import { describeTask } from './task-work.js';
+import { nameOf, unwrap, type Done, type GulpTask } from './task.js';
 
 /** A gulp task that, called without a callback, returns a promise. */
 export interface GuardedTask extends Pick<GulpTask, 'displayName' | 'description' | 'flags'> {
@@ -28,29 +20,16 @@ export interface GuardedTask extends Pick<GulpTask, 'displayName' | 'description
   (done: Done): void;
 }
 
-/** What `gulp.task('name')` returns wraps the real task. */
-const unwrap = (task: GulpTask): GulpTask => (task as { unwrap?: () => GulpTask }).unwrap?.() ?? task;
-const nameOf = (task: GulpTask): string => task.displayName || task.name || '<anonymous>';
-
-function runTask(task: GulpTask, self: unknown): Promise<unknown> {
+function runTask(task: GulpTask, self: unknown, scope: WorkScope): Promise<unknown> {
   return new Promise((resolve, reject) => {
     // An error in the middle of a pipeline goes to gulp's domain, and the last stream may still end well.
     (process as { domain?: NodeJS.EventEmitter }).domain?.once('error', reject);
-    const returned = task.call(self, (error) => (error ? reject(error) : resolve(undefined)));
+    const done: Done = (error) => (error ? reject(error) : resolve(undefined));
+    // On the callback, since a second argument would take the place of a task's own default for it.
+    Object.defineProperty(done, 'changed', { get: () => scope.changed });
+    const returned = task.call(self, done as Done & WorkScope);
     if (signalsCompletion(returned)) completion(returned).then(resolve, reject);
   });
-}
-
-/** Many tasks share a name (`series`, `<anonymous>`), so they are numbered in the order in which they were guarded. */
-const namesakes = new Map<string, { next: number; numbers: WeakMap<GulpTask, number> }>();
-
-function workId(task: GulpTask): string {
-  const name = nameOf(task);
-  const group = namesakes.get(name) ?? { next: 0, numbers: new WeakMap() };
-  const number = group.numbers.get(task) ?? group.next++;
-  group.numbers.set(task, number);
-  namesakes.set(name, group);
-  return `gulp task ${name} ${number}`;
 }
 
 function guard(kind: typeof when, test: Test, task: GulpTask, elseTask: GulpTask | undefined): GuardedTask {
@@ -61,23 +40,23 @@ function guard(kind: typeof when, test: Test, task: GulpTask, elseTask: GulpTask
     );
   }
   const name = nameOf(task);
-  const id = workId(task);
-  // Read now: under a watcher the file can change while this process still runs the old code.
-  const code = identityOf({ task: unwrap(task) }) + sourceOfCaller(kind)();
+  const work = describeTask(task, callersOf(kind));
 
-  async function run(self: unknown): Promise<void> {
+  function run(self: unknown): Promise<void> {
     const context = sharedContext();
-    const work = guardWork({ id, code: () => code }, { context });
-    const finding = await assess(test, work.evaluation);
-    if (finding.result) {
-      await work.perform(finding, () => runTask(task, self));
-      return;
-    }
-    say(
-      context,
-      `skipped ${name}${elseTask ? ` for ${nameOf(elseTask)}` : ''}: ${reasonFor(finding, context)}`,
-    );
-    if (elseTask) await runTask(elseTask, self);
+    return runGuarded(work, test, { context }, async (guard) => {
+      const finding = await guard.decide();
+      if (finding.result) {
+        const reason = guard.reasonToRun(finding);
+        if (reason !== undefined) say(context, `running ${name}: ${reason}`);
+        await guard.perform(({ scope }) => runTask(task, self, scope));
+        return;
+      }
+      guard.release();
+      const skipped = elseTask ? `${name} for ${nameOf(elseTask)}` : name;
+      say(context, `skipped ${skipped}: ${reasonFor(finding, context)}`);
+      if (elseTask) await runTask(elseTask, self, { changed: [] });
+    });
   }
 
   function guarded(this: unknown, done?: unknown): Promise<void> | void {

@@ -61,7 +61,7 @@ for (const [name, change, words] of [
   ],
   [
     'a record from the future',
-    (p) => records(p).forEach((one) => p.write(one, { ...JSON.parse(p.read(one)), version: 2 })),
+    (p) => records(p).forEach((one) => p.write(one, { ...JSON.parse(p.read(one)), version: 3 })),
     'another version',
   ],
 ]) {
@@ -179,13 +179,14 @@ for (const [name, code] of [
 
 test('a slow run on old inputs takes away the record of a faster one', async (t) => {
   const p = project(t, FILES);
-  const slow = startRunIf(p, [...GUARD, ...COMMAND], { env: { DO: 'fs.readFileSync(0)' }, input: null });
+  const args = ['--changed', 'src', ...COMMAND]; // With outputs they would not overlap.
+  const slow = startRunIf(p, args, { env: { DO: 'fs.readFileSync(0)' }, input: null });
   await until(() => p.exists('runs'));
   p.write('src/a.ts', 'newer');
-  await build(p);
+  await build(p, args);
   slow.child.stdin.end();
   t.regex((await slow.done).stderr, /src\/a.ts changed while the work ran/);
-  t.true((await build(p)).ran);
+  t.true((await build(p, args)).ran);
 });
 
 test('runs at once leave a whole record', async (t) => {

@@ -1,118 +1,126 @@
 import { randomBytes } from 'node:crypto';
-import type { Outcome, Scope } from '../../core/condition.js';
+import { resolve } from 'node:path';
+import type { Evaluation, Outcome, Scope } from '../../core/condition.js';
 import type { Context } from '../../core/context.js';
-import type { GuardedWork } from '../../core/guarded-work.js';
-import { say } from '../../core/output/say.js';
-import type { Fileset } from '../../system/files/fileset.js';
-import { countOf, differences } from '../../system/files/snapshot.js';
-import { fileFault } from '../../system/files/stat.js';
+import { FORCED, type GuardedWork } from '../../core/guarded-work.js';
+import { describeDifference, differences } from '../../system/files/differences.js';
+import { countOf, pathsOf } from '../../system/files/listing.js';
+import { fileFault, statIfExists } from '../../system/files/stat.js';
 import { count } from '../../system/text/units.js';
-import { createLedger } from './ledger.js';
-import { describeFilesets, observe, type Observation, type Question } from './observe.js';
-import {
-  cacheDir,
-  fingerprint,
-  readRecord,
-  recordPath,
-  requireWritable,
-  type SuccessRecord,
-} from './records.js';
+import { cacheDir, recordPath, requireWritable } from './cache.js';
+import { changedFacts } from './facts.js';
+import type { Observation } from './observe.js';
+import { describeQuestion, toQuestion, type ChangedOptions, type Question } from './question.js';
+import { Keeper, type Start } from './record-keeper.js';
+import { readRecord, writeRecord, type SuccessRecord } from './records.js';
+import { changesSinceVersion1 } from './version-1.js';
+import { warnOfOutputs, warnOnce } from './warnings.js';
 
-export { forgetWork } from './records.js';
+export { forgetWork } from './cache.js';
 
-/** Everything but files that the work depends on, as salted hashes. */
-function circumstances(
-  salt: string,
-  { env }: Question,
-  work: GuardedWork,
-  context: Context,
-): Omit<SuccessRecord, 'inputs' | 'outputs'> {
-  const variables = env.map((name): [string, string] => [
-    name,
-    fingerprint(salt, context.get(`env.${name}`) ?? null),
-  ]);
-  return { salt, recipe: fingerprint(salt, work.recipe()), env: Object.fromEntries(variables) };
-}
-
-function changesSince(
-  record: SuccessRecord,
-  seen: Observation,
-  now: ReturnType<typeof circumstances>,
-): string[] {
+/** Words for each change since the record. If those are in the input files alone, `start.partial` is set. */
+function changesSince(record: SuccessRecord, start: Start, context: Context): string[] {
+  const { seen } = start;
+  const inputs = differences(record.inputs, seen.inputs);
+  const others = [
+    ...changedFacts(record, [...start.ownFacts, ...start.upstreamFacts], context),
+    ...differences(record.outputs, seen.outputs).map((change) => `the output ${describeDifference(change)}`),
+  ];
+  if (others.length === 0 && (inputs.length > 0 || record.unfinished)) {
+    const touched = new Set([...inputs.map(({ path }) => path), ...(record.unfinished ?? [])]);
+    start.partial = { record, files: pathsOf(seen.inputs).filter((path) => touched.has(path)) };
+  }
   return [
-    ...differences(record.inputs, seen.inputs),
-    ...Object.keys(now.env).flatMap((name) =>
-      now.env[name] === record.env[name] ? [] : `env.${name} changed`,
-    ),
-    ...(now.recipe === record.recipe ? [] : ['the command or its properties changed']),
-    ...differences(record.outputs, seen.outputs).map((change) => `the output ${change}`),
+    ...inputs.map(describeDifference),
+    ...others,
+    ...(record.unfinished ? ['the last run failed'] : []),
   ];
 }
 
-/** A wait checks many times, but warns once. */
-const warned = new WeakMap<object, Set<string>>();
+/** Words for each reason to run. It also tells the keeper what the work would run on. */
+async function findChanges(
+  path: string,
+  keeper: Keeper,
+  seen: Observation,
+  question: Question,
+  evaluation: Evaluation,
+  work: GuardedWork,
+): Promise<string[]> {
+  const { context } = evaluation;
+  const upstream = question.implicit ? work.upstream : undefined;
+  const [ownFacts, upstreamFacts = []] = [await keeper.factsBeside(seen), await upstream?.facts()];
+  const products = async () => (await upstream?.products()) ?? [];
 
-/** Every doubt ends in true: running needlessly costs time, and skipping wrongly ships stale output. */
+  // Read last, so that a run which has started in the meantime has dropped it.
+  keeper.noteRecord();
+  const record = readRecord(path);
+  const salt = typeof record === 'string' ? randomBytes(12).toString('hex') : record.salt;
+  const start = { salt, seen, ownFacts, upstreamFacts, products };
+  keeper.start = start;
+  if (work.force) return [FORCED];
+  if (typeof record === 'string') return [record];
+  const dependency = work.dryRun ? upstream?.findRun() : undefined;
+  if (dependency !== undefined) return [`${dependency} would run first`];
+  if (record.version === 2) return changesSince(record, start, context);
+
+  const writtenAt = statIfExists(path)?.mtimeMs ?? 0;
+  const changes = await changesSinceVersion1({ ...record, writtenAt }, seen, question, work, context);
+  if (changes.length === 0 && !work.dryRun && !keeper.isOutdated()) {
+    await writeRecord(path, keeper.recordOf(start, seen, ownFacts, {}));
+    keeper.noteRecord();
+  }
+  return changes;
+}
+
+function summarise(changes: readonly string[]): string {
+  const distinct = [...new Set(changes)];
+  const first = distinct.slice(0, 3).join(', ');
+  return distinct.length > 3 ? `${first} and ${distinct.length - 3} more` : first;
+}
+
+/** A record that could not be dropped may have been outdated by any run since. */
+function findCacheProblem(path: string, context: Context): string | undefined {
+  try {
+    requireWritable(path);
+    return undefined;
+  } catch (error) {
+    return `${fileFault(error, cacheDir(context), 'write').message}; the work runs every time`;
+  }
+}
+
+/** Whatever is uncertain ends in true: running needlessly costs time, and skipping wrongly ships stale output. */
 export async function checkChanged(
-  options: { inputs: Fileset[]; outputs?: Fileset[]; env?: string[] },
+  options: ChangedOptions,
   { context, evaluation }: Scope,
 ): Promise<Outcome> {
   const { work } = evaluation;
-  function doubt(observed: string): Outcome {
-    const said = warned.get(work ?? context) ?? new Set();
-    if (!said.has(observed)) say(context, `warning: ${observed}`);
-    warned.set(work ?? context, said.add(observed));
+  const warn = (observed: string): Outcome => {
+    warnOnce(observed, evaluation);
     return { result: true, observed };
-  }
-  if (!work)
-    return doubt('changed is always true here: it keeps records only for the command or task that it guards');
-
-  const env = [...new Set(options.env?.flatMap((names) => names.split(/[\s,]+/)).filter(Boolean))].sort();
-  const question = { inputs: options.inputs, outputs: options.outputs ?? [], env };
-  const { baseDir } = context;
-  const path = recordPath(
-    work,
-    JSON.stringify([
-      describeFilesets(question.inputs, baseDir),
-      describeFilesets(question.outputs, baseDir),
-      env,
-    ]),
-    context,
-  );
-  try {
-    if (!work.dryRun) requireWritable(path);
-  } catch (error) {
-    // A record that could not be dropped may have been outdated by any run since.
-    return doubt(`${fileFault(error, cacheDir(context), 'write').message}; the work runs every time`);
-  }
-
-  work.ledgers.set(path, createLedger(path, question, evaluation));
-  const seen = await observe(question, evaluation);
-  for (const glob of seen.unmatched) doubt(`the input ${glob} matches no file`);
-  if (seen.inputs.paths === '')
-    return doubt(
-      `changed has no input files${seen.unmatched.length > 0 ? '' : ' that are not outputs'}, so the work runs every time`,
-    );
-
-  // Read last, so that a run which has started in the meantime has dropped it.
-  const record = readRecord(path);
-  const now = circumstances(
-    typeof record === 'string' ? randomBytes(12).toString('hex') : record.salt,
-    question,
-    work,
-    context,
-  );
-  work.ledgers.set(path, createLedger(path, question, evaluation, { ...now, inputs: seen.inputs }));
-  if (work.force) return { result: true, observed: 'forced' };
-  if (typeof record === 'string') return { result: true, observed: record };
-  const changes = changesSince(record, seen, now);
-  if (changes.length === 0)
-    return {
-      result: false,
-      observed: `nothing changed in ${count(countOf(seen.inputs), 'input')} since the last success`,
-    };
-  return {
-    result: true,
-    observed: changes.slice(0, 3).join(', ') + (changes.length > 3 ? ` and ${changes.length - 3} more` : ''),
   };
+  if (!work)
+    return warn('changed is always true here: it keeps records only for the command or task that it guards');
+
+  const { baseDir } = context;
+  const question = toQuestion(options);
+  const path = recordPath(work, describeQuestion(question, baseDir), context);
+  const cacheProblem = work.dryRun ? undefined : findCacheProblem(path, context);
+  const keeper = new Keeper(path, question, evaluation, work);
+  work.keepers.set(path, keeper);
+
+  const seen = await keeper.observe();
+  const files = (): string[] =>
+    (keeper.start?.partial?.files ?? pathsOf(seen.inputs)).map((one) => resolve(baseDir, one));
+  for (const glob of seen.inputs.unmatched) warn(`the input ${glob} matches no file`);
+  if (cacheProblem !== undefined) return { ...warn(cacheProblem), files };
+  if (seen.inputs.paths === '') {
+    const lacking = seen.inputs.unmatched.length > 0 ? 'input files' : 'input files that are not outputs';
+    return { ...warn(`changed has no ${lacking}, so the work runs every time`), files };
+  }
+
+  const changes = await findChanges(path, keeper, seen, question, evaluation, work);
+  if (changes.length > 0) return { result: true, observed: summarise(changes), files };
+  warnOfOutputs(seen, evaluation);
+  const observed = `nothing changed in ${count(countOf(seen.inputs), 'input')} since the last success`;
+  return { result: false, observed, files };
 }

@@ -2,7 +2,8 @@ import { defineCondition } from '../../core/define.js';
 
 /**
  * True unless the work that it guards (the bin's command, a `when` task, a runner task) last succeeded on exactly
- * these contents, this file list, these variables and this command, and its outputs are still as it left them.
+ * these inputs, with the same command, variables, properties, lockfile and dependencies, and its outputs are
+ * still as it left them.
  * @example when(changed({ inputs: 'src', outputs: 'dist', env: 'NODE_ENV' }), compile)
  */
 export const changed = defineCondition({
@@ -11,7 +12,14 @@ export const changed = defineCondition({
   options: {
     inputs: { type: 'files', required: true, help: 'the files that the work reads' },
     outputs: { type: 'files', help: 'the files that it writes' },
-    env: { type: 'strings', help: 'the names of the variables that it depends on' },
+    env: { type: 'strings', help: 'the variables that it depends on, such as NODE_ENV or VITE_*' },
+    rewrites: { type: 'files', help: 'the inputs that it edits itself, as a formatter does' },
+    gitignore: { type: 'boolean', default: false, help: 'whether to leave ignored files out of the inputs' },
+    implicit: {
+      type: 'boolean',
+      default: true,
+      help: "whether the lockfile, Node, the system and a task's dependencies count",
+    },
   },
   short: ['inputs', 'outputs'],
   test: async (options, scope) => (await import('./changed.probe.js')).checkChanged(options, scope),

@@ -1,140 +1,75 @@
-import { isAscii } from 'node:buffer';
-import { createHash } from 'node:crypto';
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import type { Context } from '../../core/context.js';
-import type { GuardedWork } from '../../core/guarded-work.js';
+// The format is described in docs/changed.md. Records of released versions must stay readable.
 import { isRecord, type Options } from '../../core/values.js';
-import { findPackageDir } from '../../system/files/package-json.js';
-import { relativeName, resolvePath } from '../../system/files/paths.js';
-import {
-  decodeStamps,
-  encodeStamps,
-  isWhole,
-  type Contents,
-  type Snapshot,
-} from '../../system/files/snapshot.js';
-import { isAbsent } from '../../system/files/stat.js';
-import { uniqueSuffix, writeAtomically } from '../../system/files/write.js';
+import type { Contents } from '../../system/files/differences.js';
+import { writeAtomically } from '../../system/files/write.js';
+import { readStored } from './cache.js';
 
-// The format is described in docs/runner.md. Records of released versions must stay readable.
-const VERSION = 1;
+/** Salted hashes of values, by name. */
+export type Hashes = Readonly<Record<string, string>>;
 
 /** What the guarded work last succeeded on. */
 export interface SuccessRecord {
-  /** Goes into `recipe` and `env`, so that a record does not give a value away to a lookup table. */
+  version: 2;
+  /** Goes into every hash of a value, so that a record does not give one away to a lookup table. */
+  salt: string;
+  facts: Hashes;
+  optionalFacts: Hashes;
+  /** The properties that the work read. */
+  reads: Hashes;
+  inputs: Contents;
+  outputs: Contents;
+  /** Set if a later run failed: the files that it was given. */
+  unfinished?: readonly string[];
+}
+
+export interface Version1Record {
+  version: 1;
   salt: string;
   recipe: string;
-  env: Record<string, string>;
+  env: Hashes;
   inputs: Contents;
   outputs: Contents;
 }
 
-export const fingerprint = (...parts: unknown[]): string =>
-  createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 32);
-
-export function cacheDir({ baseDir, env }: Context): string {
-  return env.RUN_IF_CACHE_DIR
-    ? resolvePath(baseDir, env.RUN_IF_CACHE_DIR)
-    : join(findPackageDir(baseDir) ?? baseDir, 'node_modules', '.cache', 'run-if');
+function toContents(stored: unknown): Contents | undefined {
+  const { paths, hashes, traits = {} } = Object(stored) as Options;
+  if (typeof paths !== 'string' || typeof hashes !== 'string' || !isRecord(traits)) return undefined;
+  return { paths, hashes, traits: new Map(Object.entries(traits as Hashes)) };
 }
 
-/** A place in the cache for this project alone. It stays the same when the two move together. */
-function placeFor(key: string, context: Context): string {
-  const dir = cacheDir(context);
-  return join(dir, fingerprint(relativeName(dir, context.baseDir), key));
+function hasItsFields({
+  version,
+  salt,
+  env,
+  facts,
+  optionalFacts,
+  reads,
+  unfinished = [],
+}: Options): boolean {
+  if (typeof salt !== 'string') return false;
+  return version === 1
+    ? isRecord(env)
+    : [facts, optionalFacts, reads].every(isRecord) && Array.isArray(unfinished);
 }
 
-export const recordPath = (work: GuardedWork, question: string, context: Context): string =>
-  join(placeFor(work.id, context), `${fingerprint(question)}.json`);
-
-export const stampsPath = (files: string, context: Context): string =>
-  `${placeFor(files, context)}.stamps.json`;
-
-/** Drops every record of a piece of work. In a read-only cache they stay, but are not trusted. */
-export function forgetWork(work: GuardedWork, context: Context): void {
-  try {
-    rmSync(placeFor(work.id, context), { recursive: true, force: true });
-  } catch {
-    // `changed` reports such a cache when it meets one.
-  }
-}
-
-/** Throws unless the record could be dropped and written. Only trying shows that on every file system. */
-export function requireWritable(path: string): void {
-  const probe = `${path}.${uniqueSuffix()}.tmp`;
-  mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(probe, '');
-  rmSync(probe, { force: true });
-}
-
-/** The stored object, or words for why there is none. */
-function readStored(path: string): Options | string {
-  try {
-    const bytes = readFileSync(path);
-    // Latin-1 is decoded much faster, and is the same for ASCII.
-    const stored: unknown = JSON.parse(bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8'));
-    if (!isRecord(stored)) return 'the record is damaged';
-    return stored.version === VERSION ? stored : 'the record is from another version of run-if';
-  } catch (error) {
-    return isAbsent(error) ? 'there is no record of an earlier success' : 'the record is damaged';
-  }
-}
-
-function isContents(value: unknown): value is Contents {
-  const { paths, hashes } = Object(value) as Options;
-  return typeof paths === 'string' && typeof hashes === 'string';
-}
-
-export function readRecord(path: string): SuccessRecord | string {
+/** The record, or words for why there is none. */
+export function readRecord(path: string): SuccessRecord | Version1Record | string {
   const stored = readStored(path);
   if (typeof stored === 'string') return stored;
-  return isContents(stored.inputs) && isContents(stored.outputs) && isRecord(stored.env)
-    ? (stored as unknown as SuccessRecord)
-    : 'the record is damaged';
+  if (stored.version !== 1 && stored.version !== 2) return 'the record is from another version of run-if';
+  const [inputs, outputs] = [toContents(stored.inputs), toContents(stored.outputs)];
+  if (!inputs || !outputs || !hasItsFields(stored)) return 'the record is damaged';
+  return { ...stored, inputs, outputs } as SuccessRecord | Version1Record;
 }
 
 export function writeRecord(path: string, record: SuccessRecord): Promise<void> {
-  const contents = ({ paths, hashes }: Contents): Contents => ({ paths, hashes });
-  return writeAtomically(
-    path,
-    JSON.stringify({
-      version: VERSION,
-      ...record,
-      inputs: contents(record.inputs),
-      outputs: contents(record.outputs),
-    }),
-  );
-}
-
-// Stamps say only "this file, as it was then, had this hash", which stays true whatever runs. They are kept
-// apart from the records so that refreshing them can never bring back a record that another run has dropped.
-
-export function readStamps(path: string): Snapshot | undefined {
-  const stored = readStored(path);
-  if (
-    typeof stored === 'string' ||
-    typeof stored.stamps !== 'string' ||
-    typeof stored.time !== 'number' ||
-    !isContents(stored)
-  )
-    return undefined;
-  const snapshot = {
-    paths: stored.paths,
-    hashes: stored.hashes,
-    stamps: decodeStamps(stored.stamps),
-    time: stored.time,
-  };
-  return isWhole(snapshot) ? snapshot : undefined;
-}
-
-export async function writeStamps(path: string, { paths, hashes, stamps, time }: Snapshot): Promise<void> {
-  const text = JSON.stringify({
-    version: VERSION,
-    time,
+  const store = ({ paths, hashes, traits }: Contents) => ({
     paths,
     hashes,
-    stamps: encodeStamps(stamps),
+    traits: Object.fromEntries(traits),
   });
-  await writeAtomically(path, text).catch(() => {}); // Without them the next check is only slower.
+  return writeAtomically(
+    path,
+    JSON.stringify({ ...record, inputs: store(record.inputs), outputs: store(record.outputs) }),
+  );
 }

@@ -10,6 +10,7 @@ import { blaming, invalid } from '../options/faults.js';
 import { isSecretName } from '../output/secrets.js';
 import { valueText } from '../text-form.js';
 import { isRecord } from '../values.js';
+import { createAccessLogger } from './access-log.js';
 import { inheritedProperties } from './inherit.js';
 import { toPlatform } from './platform.js';
 
@@ -72,6 +73,8 @@ function buildContext(options: ContextOptions): Context {
   for (const [name, value] of [...inheritedProperties(env), ...Object.entries(first)])
     if (value !== undefined) put(name, value);
   const owners = new Map<string, string>();
+  const decided = new Set<string>();
+  const access = createAccessLogger();
   const references = new Map<string, unknown>();
   const referenceTypes = new Map<string, string | undefined>();
 
@@ -85,11 +88,16 @@ function buildContext(options: ContextOptions): Context {
     },
     env,
     platform: toPlatform(platform),
-    get: (name) => properties.get(name) ?? builtIn(name, context),
+    get(name) {
+      const value = properties.get(name) ?? builtIn(name, context);
+      access.noteRead(name, value);
+      return value;
+    },
     has: (name) => context.get(name) !== undefined,
     set(name, ...given) {
       // `set('x', process.env.X)` must not make x true when the variable is unset.
       const value = given.length === 0 ? 'true' : given[0];
+      access.noteWrite(name);
       if (value === undefined || context.has(name)) return false;
       put(name, value);
       return true;
@@ -107,7 +115,12 @@ function buildContext(options: ContextOptions): Context {
       properties,
       secrets,
       referenceTypes,
+      decided,
+      access,
       claim(name, value, owner) {
+        access.noteRead(name, properties.get(name) ?? builtIn(name, context));
+        access.noteWrite(name);
+        decided.add(name);
         if (owners.get(name) === owner) {
           owners.delete(name);
           properties.delete(name);

@@ -95,5 +95,5 @@ export function createStep<D extends Declarations, T>(
 }
 
 /** @internal */
-export const isConditionStep = (value: unknown): boolean =>
+export const isConditionStep = (value: unknown): value is Step<boolean> =>
   typeof value === 'function' && 'stepKind' in value && value.stepKind === 'condition';

@@ -4,8 +4,8 @@ import { createMask } from '../../core/output/secrets.js';
 import { treeOf } from '../../core/output/wording.js';
 import { formatDuration } from '../../system/text/units.js';
 import { now } from '../../system/timing.js';
-import type { Listener } from './execute.js';
 import type { TaskResult } from './result.js';
+import type { Listener } from './run-task.js';
 
 const MARKS: Record<TaskResult['status'], string> = {
   ran: '✓',
@@ -54,8 +54,8 @@ export function createReporter(
     decided({ name }, finding) {
       if (explain) say(context, `${name}?\n${treeOf(finding, context)}`);
     },
-    started({ name }) {
-      if (!quiet) say(context, `running ${name}`);
+    started({ name }, reason) {
+      if (!quiet) say(context, reason === undefined ? `running ${name}` : `running ${name}: ${reason}`);
     },
     ended({ name, status, reason }, error) {
       if (status === 'failed') say(context, `${name} failed: ${stackOf(error) || reason}`);

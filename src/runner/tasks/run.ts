@@ -3,6 +3,7 @@ import { EVALUATE_OPTIONS, type EvaluateOptions } from '../../core/evaluate.js';
 import { parseOptions } from '../../core/options/check.js';
 import { blaming, invalid } from '../../core/options/faults.js';
 import { asList, isRecord } from '../../core/values.js';
+import { callersOf } from '../../system/files/caller.js';
 import type { Step } from '../steps/step.js';
 import { inOrder, TaskGraph } from './graph.js';
 import { createReporter } from './report.js';
@@ -56,6 +57,18 @@ export async function run(
   tasks: Task | Step<unknown> | readonly (Task | Step<unknown>)[] | Readonly<Record<string, unknown>>,
   options: RunOptions = {},
 ): Promise<TaskResult[]> {
+  return runDefinedIn(callersOf(run), tasks, options);
+}
+
+/**
+ * As `run`, given the files that stand for the config.
+ * @internal
+ */
+export async function runDefinedIn(
+  definedIn: readonly string[],
+  tasks: unknown,
+  options: RunOptions,
+): Promise<TaskResult[]> {
   const {
     context = sharedContext(),
     targets,
@@ -67,7 +80,7 @@ export async function run(
 
   const { execute, exitCodeOf } = await import('./execute.js');
   const reporter = createReporter(context, settings);
-  const { results, failure } = await execute(order, { ...settings, context }, reporter);
+  const { results, failure } = await execute(order, { ...settings, context, definedIn }, reporter);
   reporter.finished(results);
   if (failure) throw new RunError(results, exitCodeOf(failure.cause), failure.cause);
   return results;

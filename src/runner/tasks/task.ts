@@ -5,12 +5,14 @@ import { parseOptions } from '../../core/options/check.js';
 import { blaming, invalid } from '../../core/options/faults.js';
 import { valueText } from '../../core/text-form.js';
 import { asList } from '../../core/values.js';
-import { sourceOfCaller } from '../../system/files/caller.js';
+import { callersOf } from '../../system/files/caller.js';
+import { loadedSources } from '../../system/files/own-modules.js';
 import type { Step } from '../steps/step.js';
 import { toGuardTest } from '../work/guard-test.js';
+import type { WorkScope } from '../work/work.js';
 
 /** Work in JavaScript. A promise, stream or child process that it returns is waited for. */
-export type TaskFunction = (context: Context, scope: { readonly signal: AbortSignal }) => unknown;
+export type TaskFunction = (context: Context, scope: WorkScope & { readonly signal: AbortSignal }) => unknown;
 
 /** A function, a step, a shell line or `npm:SCRIPT`. */
 export type Action = TaskFunction | string;
@@ -41,10 +43,10 @@ export interface Task {
   /** @internal */
   readonly actions: readonly Action[];
   /**
-   * The text of the file that defines the task, if it has functions.
+   * The files whose code defined the task, if it has a guard.
    * @internal
    */
-  readonly source: (() => string) | undefined;
+  readonly callers: readonly string[];
 }
 
 /** @internal */
@@ -98,10 +100,8 @@ export function task(options: TaskOptions): Task {
     if (guards.if !== undefined) tests.push(toGuardTest(guards.if));
     if (guards.unless !== undefined) tests.push(not(toGuardTest(guards.unless)));
     const actions = asList(run);
-    const source =
-      tests.length > 0 && actions.some((action) => typeof action === 'function')
-        ? sourceOfCaller(task)
-        : undefined;
+    const callers = tests.length > 0 ? callersOf(task) : [];
+    loadedSources(callers);
     return {
       kind: 'run-if task',
       name,
@@ -109,7 +109,7 @@ export function task(options: TaskOptions): Task {
       depends: asList(depends),
       test: tests.length > 1 ? and(...tests) : tests[0],
       actions,
-      source,
+      callers,
     };
   });
 }

@@ -1,61 +1,209 @@
-import { isCondition, type Evaluation, type Finding } from '../../core/condition.js';
-import type { GuardedWork, Ledger } from '../../core/guarded-work.js';
+import { createAccessLog } from '../../core/build-context/access-log.js';
+import { isCondition, type Evaluation, type Finding, type Test } from '../../core/condition.js';
+import { assess } from '../../core/evaluate.js';
+import { FORCED, type GuardedWork, type Product } from '../../core/guarded-work.js';
+import { say } from '../../core/output/say.js';
+import { reasonFor } from '../../core/output/wording.js';
 import { flatten, plan, settle } from '../../core/settle.js';
-import { recipeOf, type Work } from './recipe.js';
+import { ConditionError } from '../../system/condition-error.js';
+import { describeCommand, type Command } from '../../system/process/command.js';
+import { printable } from '../../system/text/quote.js';
+import type { Turn } from './turns.js';
+import type { Work, WorkScope } from './work.js';
 
 export interface GuardSettings extends Pick<Evaluation, 'context' | 'signal'> {
   /** Makes every `changed` true. */
   force?: boolean;
   /** Keeps `changed` from writing anything. */
   dryRun?: boolean;
+  quiet?: boolean;
 }
 
-export interface Guard {
-  /** What the guard's test has to be evaluated with, so that `changed` knows the work. */
-  evaluation: Evaluation;
-  /** Does the work that `finding` has allowed, and keeps the `changed` records in step with it. */
-  perform<T>(finding: Finding, run: () => Promise<T>, succeeded?: (result: T) => boolean): Promise<T>;
+/** What the running work can ask of its guard. */
+export interface Performance {
+  scope: WorkScope;
+  /** What to run for a command that may hold `{changed}`. Says so if that is nothing. */
+  expand(command: Command): Command[];
 }
 
-/** Makes sure that no `changed` record outlives this work, even one that the evaluation never got to. */
-async function coverUnreachedRecords(
-  finding: Finding,
-  evaluation: Evaluation,
-  work: GuardedWork,
-): Promise<void> {
-  const nodes = flatten(finding);
-  // A function may return a `changed` on one day and not on the next.
-  let mayBeOthers = nodes.some(({ test }) => typeof test === 'function');
-  for (const { test, state } of nodes) {
-    if (state !== 'skipped' || !isCondition(test) || test.name !== 'changed') continue;
-    await settle(plan(test), evaluation).catch(() => (mayBeOthers = true));
+let generation = 0;
+
+const isNamed = ({ test }: Finding, name: string): boolean => isCondition(test) && test.name === name;
+
+/** Decides about one piece of work, and keeps its `changed` records in step with it. */
+export class Guard {
+  /** What the test has to be evaluated with, so that `changed` knows the work. */
+  readonly evaluation: Evaluation & { work: GuardedWork };
+  private nodes: Finding[] = [];
+  private covered: Promise<void> | undefined;
+  private mayHaveOtherRecords = false;
+  private turn: Turn | undefined;
+
+  constructor(
+    private readonly work: Work,
+    private readonly test: Test,
+    private readonly settings: GuardSettings,
+  ) {
+    const { context, signal, force = false, dryRun = false } = settings;
+    const guarded: GuardedWork = {
+      id: work.id,
+      force,
+      dryRun,
+      facts: async () => (await import('./facts.js')).factsOf(work, test, context),
+      version1Recipe: async () => (await import('./facts.js')).version1Recipe(work, context),
+      upstream: work.upstream,
+      generation: () => generation,
+      keepers: new Map(),
+    };
+    this.evaluation = { context, signal, work: guarded };
   }
-  evaluation.signal?.throwIfAborted();
-  if (mayBeOthers)
-    (await import('../../conditions/changed/changed.probe.js')).forgetWork(work, evaluation.context);
+
+  /**
+   * Evaluates the test, unless a wait has `found` its answer. If that is true, this waits for other work with the
+   * same outputs and then looks again.
+   */
+  async decide(found?: Finding): Promise<Finding> {
+    const { keepers, dryRun } = this.evaluation.work;
+    const first = this.adopt(found ?? (await assess(this.test, this.evaluation)));
+    if (!first.result || dryRun) return first;
+    await this.coverUnreached();
+    const outputs = [...keepers.values()].flatMap((keeper) => keeper.outputs);
+    if (outputs.length === 0) return first;
+
+    const { takeTurn } = await import('./turns.js');
+    this.turn = await takeTurn(outputs, this.work.name, this.evaluation, this.settings.quiet ?? false);
+    if (!this.turn.waited && ![...keepers.values()].some((keeper) => keeper.isOutdated())) return first;
+    generation++;
+    return this.adopt(await assess(this.test, this.evaluation));
+  }
+
+  /** Why the work runs, in a few words, if a change has a part in that and the user has not forced it. */
+  reasonToRun(finding: Finding): string | undefined {
+    const changes = flatten(finding).filter(({ result, files }) => result && files);
+    if (changes.some(({ observed }) => observed === FORCED)) return undefined;
+    if (changes.length > 0) return printable(changes.map(({ observed }) => observed).join('; '));
+    return this.evaluation.work.keepers.size > 0 ? reasonFor(finding, this.evaluation.context) : undefined;
+  }
+
+  /** Does the work that `decide` has allowed. */
+  async perform<T>(
+    run: (performance: Performance) => Promise<T>,
+    succeeded: (result: T) => boolean = () => true,
+  ): Promise<T> {
+    const { context, signal, work } = this.evaluation;
+    await this.coverUnreached();
+    const ending = { succeeded: false, usedList: false, ...createAccessLog() };
+    const performance = await this.prepare(() => (ending.usedList = true));
+    if (this.mayHaveOtherRecords)
+      (await import('../../conditions/changed/changed.probe.js')).forgetWork(work, context);
+
+    const logged = (): Promise<T> =>
+      work.keepers.size > 0 ? context.store.access.during(ending, () => run(performance)) : run(performance);
+    try {
+      for (const keeper of work.keepers.values()) await keeper.open();
+      const result = await (this.turn ? this.turn.run(logged) : logged());
+      ending.succeeded = succeeded(result) && !signal?.aborted;
+      return result;
+    } finally {
+      generation++;
+      for (const keeper of work.keepers.values()) await keeper.close(ending);
+    }
+  }
+
+  /** What each `changed` in the test has for the tasks that depend on this work, whether or not it has run. */
+  async products(): Promise<Product[]> {
+    await this.coverUnreached();
+    const products: Product[] = [];
+    for (const keeper of this.evaluation.work.keepers.values()) {
+      // Files that could not be looked at then, behind a condition that keeps `changed` from trying, make nothing.
+      if (keeper.hasObserved()) products.push(await keeper.product());
+    }
+    return products;
+  }
+
+  release(): void {
+    this.turn?.release();
+  }
+
+  private adopt(finding: Finding): Finding {
+    this.nodes = flatten(finding);
+    this.covered = undefined;
+    return finding;
+  }
+
+  /** Evaluates each `changed` that the test never got to, so that no record outlives the work. */
+  private coverUnreached(): Promise<void> {
+    this.covered ??= this.settleSkipped('changed').then((isComplete) => {
+      // A function may return a `changed` on one day and not on the next.
+      this.mayHaveOtherRecords = !isComplete || this.nodes.some(({ test }) => typeof test === 'function');
+    });
+    return this.covered;
+  }
+
+  /** Resolves to whether every such condition could be answered. */
+  private async settleSkipped(name: string): Promise<boolean> {
+    let isComplete = true;
+    for (const { test } of this.nodes.filter((node) => node.state === 'skipped' && isNamed(node, name))) {
+      try {
+        this.nodes.push(await settle(plan(test), this.evaluation));
+      } catch {
+        isComplete = false;
+      }
+    }
+    this.evaluation.signal?.throwIfAborted();
+    return isComplete;
+  }
+
+  private async prepare(onList: () => void): Promise<Performance> {
+    const { context } = this.evaluation;
+    const { commands = [], functions = [], name } = this.work;
+    const hasPlaceholder = JSON.stringify(commands).includes('{changed}');
+    const hasList = this.nodes.some((node) => isNamed(node, 'changed') || isNamed(node, 'gitchanged'));
+    if (!hasList || (!hasPlaceholder && functions.length === 0)) {
+      if (hasPlaceholder)
+        say(context, `warning: {changed} stays as it is, since no changed or gitchanged guards ${name}`);
+      return { scope: { changed: [] }, expand: (command) => [command] };
+    }
+
+    // In `or(gitchanged(a), gitchanged(b))` the first may have decided, but the files of both count.
+    const isComplete = await this.settleSkipped('gitchanged');
+    const { fillCommand, listChanged } = await import('./changed-list.js');
+    const list = (): string[] => {
+      if (!isComplete)
+        throw new ConditionError(
+          'GIT',
+          'a gitchanged in the guard cannot be answered, so the changed files are not known',
+        );
+      onList();
+      return listChanged(this.nodes, context.baseDir);
+    };
+    return {
+      scope: {
+        get changed() {
+          return list();
+        },
+      },
+      expand: (command) => {
+        const filled = fillCommand(command, list);
+        if (filled.length === 0 && !this.settings.quiet)
+          say(context, `skipped ${describeCommand(command)}: no file was added or edited`);
+        return filled;
+      },
+    };
+  }
 }
 
 /** The one way to run guarded work. Each host only describes its work, so all agree on when it is the same. */
-export function guardWork(
-  description: Work,
-  { context, signal, force = false, dryRun = false }: GuardSettings,
-): Guard {
-  const ledgers = new Map<string, Ledger>();
-  const work = { id: description.id, recipe: () => recipeOf(description, context), force, dryRun, ledgers };
-  const evaluation = { context, signal, work };
-  return {
-    evaluation,
-    async perform(finding, run, succeeded = () => true) {
-      await coverUnreachedRecords(finding, evaluation, work);
-      for (const ledger of ledgers.values()) ledger.open();
-      let success = false;
-      try {
-        const result = await run();
-        success = succeeded(result) && !signal?.aborted;
-        return result;
-      } finally {
-        for (const ledger of ledgers.values()) await ledger.close(success);
-      }
-    },
-  };
+export async function runGuarded<T>(
+  work: Work,
+  test: Test,
+  settings: GuardSettings,
+  use: (guard: Guard) => Promise<T>,
+): Promise<T> {
+  const guard = new Guard(work, test, settings);
+  try {
+    return await use(guard);
+  } finally {
+    guard.release();
+  }
 }

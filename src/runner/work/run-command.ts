@@ -11,3 +11,17 @@ export async function runCommand(command: Command, context: Context, signal?: Ab
   if (hint) say(context, hint);
   return ending;
 }
+
+/** Runs each part of a list that was too long for one command, even after a failure. The first failure is the result. */
+export async function runInParts(
+  parts: readonly Command[],
+  run: (part: Command) => Promise<Ending>,
+): Promise<Ending> {
+  let status = 0;
+  for (const part of parts) {
+    const ending = await run(part);
+    if (ending.interrupted) return ending;
+    if (status === 0) status = ending.status;
+  }
+  return { status, interrupted: false };
+}

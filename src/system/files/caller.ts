@@ -1,19 +1,12 @@
-import { readFileSync } from 'node:fs';
+import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-/**
- * Notes the file that is calling `callee`, and returns a function that gives that file's text as it is now.
- * A function's own source leaves out the variables that it uses, and this is the nearest thing to those.
- */
-export function sourceOfCaller(callee: (...args: never[]) => unknown): () => string {
+const pathOf = (place: string): string => (place.startsWith('file:') ? fileURLToPath(place) : place);
+
+/** The files on the stack above `callee`, nearest first. Code from `node -e` or a REPL has none. */
+export function callersOf(callee: (...args: never[]) => unknown): string[] {
   const trace: { stack?: string } = {};
   Error.captureStackTrace(trace, callee);
-  return () => {
-    const place = /^\s+at (?:async )?(?:.*? \()?(.+?):\d+:\d+\)?$/m.exec(trace.stack ?? '')?.[1] ?? '';
-    try {
-      return readFileSync(place.startsWith('file:') ? fileURLToPath(place) : place, 'utf8');
-    } catch {
-      return ''; // Code from `node -e` or a REPL has no file.
-    }
-  };
+  const frames = (trace.stack ?? '').matchAll(/^\s+at (?:async )?(?:.*? \()?(.+?):\d+:\d+\)?$/gm);
+  return [...new Set([...frames].map(([, place = '']) => pathOf(place)))].filter((path) => isAbsolute(path));
 }

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
 import type { Fileset } from './fileset.js';
 import { relativeName, withSlashes } from './paths.js';
-import { compilePatterns, type PatternSet, type Rule } from './pattern-set.js';
+import { compilePatterns, selectsPath, type PatternSet, type Rule } from './pattern-set.js';
 
 /** Ant's default excludes. They are tested by name, which is faster than as 28 patterns. */
 const EXCLUDED_FOLDER = /^(?:CVS|SCCS|\.svn|\.git|\.hg|\.bzr)$/;
@@ -73,4 +73,17 @@ export function compileFileset(fileset: Fileset, options: MatchOptions = {}): Pa
   const isAnt = fileset.style === 'ant';
   const rules = isAnt ? antRules(fileset) : globRules(fileset, options);
   return compilePatterns(rules, { nocase: !fileset.caseSensitive, noext: isAnt });
+}
+
+/** Returns a test of whether filesets name an absolute path, as a file or as a whole folder. It need not exist. */
+export function createNameTest(filesets: readonly Fileset[]): (path: string) => boolean {
+  const compiled = filesets.map((fileset) => ({
+    dir: fileset.dir,
+    patterns: compileFileset(fileset, { dot: true }),
+  }));
+  return (path) =>
+    compiled.some(({ dir, patterns }) => {
+      const name = relativeName(dir, path);
+      return selectsPath(patterns, name) || selectsPath(patterns, name === '' ? '\0' : `${name}/\0`);
+    });
 }

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
-import { readManifest } from './package-json.js';
+import { findPackageDir, readManifest } from './package-json.js';
 import { ancestors } from './paths.js';
 import { statIfExists } from './stat.js';
 
@@ -78,4 +78,20 @@ export function findPackageFile(specifier: string, from: string): string | undef
   const [name, subpath] = splitSpecifier(specifier);
   const dir = subpath === '' ? undefined : findPackage(name, from);
   return dir !== undefined && statIfExists(join(dir, subpath)) ? join(dir, subpath) : undefined;
+}
+
+/** Every file that importing a package, or one of the nearest package.json's `#imports`, may lead to under any condition. */
+export function moduleEntries(specifier: string, from: string): string[] {
+  if (specifier.startsWith('#')) {
+    const own = findPackageDir(from) ?? from;
+    return exportedFiles(readManifest(own)?.imports, specifier).map((target) => join(own, target));
+  }
+  const [name, subpath] = splitSpecifier(specifier);
+  const dir = findPackage(name, from);
+  if (dir === undefined) return [];
+  const { exports, main = 'index' } = readManifest(dir) ?? {};
+  if (exports === undefined || exports === null) return [join(dir, subpath || String(main))];
+  const hasSubpaths = Object.keys(Object(exports) as object).some((key) => key.startsWith('.'));
+  const targets = hasSubpaths ? exportedFiles(exports, subpath ? `./${subpath}` : '.') : targetsOf(exports);
+  return targets.map((target) => join(dir, target));
 }

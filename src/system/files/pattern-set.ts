@@ -89,6 +89,12 @@ export function selectsFile({ finals }: PatternSet, name: string): boolean {
   return winner?.rule.include ?? false;
 }
 
+/** Whether the set takes its folder as a whole, as `src` and `src/**` do and `src/*.ts` does not. */
+export function selectsWholeFolder({ finals }: PatternSet): boolean {
+  const matching = finals.filter((state) => matchesName(state, '\0'));
+  return matching.toSorted((a, b) => a.rank - b.rank).at(-1)?.rule.include ?? false;
+}
+
 /** The set for a subfolder, or undefined when nothing in it can be selected. */
 export function enterFolder(outer: PatternSet, name: string): PatternSet | undefined {
   const inside = new Set<State>();

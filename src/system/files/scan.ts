@@ -15,9 +15,19 @@ const BATCH = 64;
 export interface FoundFile extends SelectedFile {
   ctimeMs: number;
   ino: number;
+  mode: number;
 }
 
-interface Folder {
+export interface ScanOptions extends MatchOptions {
+  /** Leaves out a file or a whole folder, unless a pattern spells its name out. */
+  skips?: (path: string, isFolder: boolean) => boolean;
+  /** Told of each folder, before anything in it. */
+  onFolder?: (folder: Folder) => void;
+  /** Told of each link that is selected or followed, even if it leads nowhere. */
+  onLink?: (folder: Folder, name: string) => void;
+}
+
+export interface Folder {
   /** Ends in a separator, as does `relative` unless it is empty. */
   path: string;
   relative: string;
@@ -99,9 +109,12 @@ function enter(
   return { path: asPrefix(path), relative, real, parent: folder, patterns };
 }
 
+/** Whether a file of this name in the folder would be selected, as far as its name can tell. */
+export const selectsName = (folder: Folder, name: string, fileset: Fileset): boolean =>
+  selectsFile(folder.patterns, name) && !(fileset.defaultExcludes && isDefaultExclude(name, false));
+
 function fileAt(folder: Folder, name: string, fileset: Fileset): FoundFile | undefined {
-  if (!selectsFile(folder.patterns, name) || (fileset.defaultExcludes && isDefaultExclude(name, false)))
-    return undefined;
+  if (!selectsName(folder, name, fileset)) return undefined;
   const path = folder.path + name;
   const stats = statEntry(path);
   if (!stats?.isFile()) return undefined;
@@ -112,8 +125,12 @@ function fileAt(folder: Folder, name: string, fileset: Fileset): FoundFile | und
     mtimeMs: stats.mtimeMs,
     ctimeMs: stats.ctimeMs,
     ino: stats.ino,
+    mode: stats.mode,
   };
 }
+
+const leadsToFolder = (folder: Folder, name: string): boolean =>
+  enterFolder(folder.patterns, name) !== undefined && statEntry(folder.path + name)?.isDirectory() === true;
 
 function rootOf(fileset: Fileset, options: MatchOptions): Folder | undefined {
   const { dir } = fileset;
@@ -143,7 +160,7 @@ export class Scan {
 
   constructor(
     private readonly fileset: Fileset,
-    options: MatchOptions,
+    private readonly options: ScanOptions,
   ) {
     const root = rootOf(fileset, options);
     this.pending = root ? [root] : [];
@@ -159,15 +176,23 @@ export class Scan {
       this.folder = this.pending.pop();
       this.entries = this.folder ? listFolder(this.folder) : [];
       this.index = 0;
+      if (this.folder) this.options.onFolder?.(this.folder);
     }
     const { fileset, folder, entries } = this;
+    const { skips, onLink } = this.options;
     const end = Math.min(entries.length, this.index + BATCH);
     while (folder && this.index < end) {
       const entry = entries[this.index] as Entry;
       this.index++;
+      const { name } = entry;
       const isPlainFile = entry.isFile();
-      if (!isPlainFile && !fileset.followSymlinks && entry.isSymbolicLink()) continue;
-      const file = isPlainFile || entry.isSymbolicLink() ? fileAt(folder, entry.name, fileset) : undefined;
+      const isLink = !isPlainFile && entry.isSymbolicLink();
+      if (isLink && !fileset.followSymlinks) continue;
+      if (skips && !folder.patterns.names.includes(name) && skips(folder.path + name, entry.isDirectory()))
+        continue;
+      if (isLink && onLink && (selectsName(folder, name, fileset) || leadsToFolder(folder, name)))
+        onLink(folder, name);
+      const file = isPlainFile || isLink ? fileAt(folder, name, fileset) : undefined;
       const found = file && visit(file, fileset);
       if (found !== undefined) return found;
       if (isPlainFile || file) continue;

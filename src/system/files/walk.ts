@@ -1,7 +1,6 @@
 import type { Pacer } from '../timing.js';
-import type { MatchOptions } from './fileset-rules.js';
 import type { Fileset } from './fileset.js';
-import { Scan, type FoundFile } from './scan.js';
+import { Scan, type FoundFile, type ScanOptions } from './scan.js';
 
 export type { FoundFile };
 
@@ -29,7 +28,7 @@ async function advanceSelecting<T>(
 /** Visits each regular file of the filesets. Stops at the first visit that returns something, and returns that. */
 export async function findFile<T>(
   filesets: readonly Fileset[],
-  options: MatchOptions & { pacer: Pacer },
+  options: ScanOptions & { pacer: Pacer },
   visit: Visit<T>,
 ): Promise<T | undefined> {
   const { pacer } = options;
@@ -49,7 +48,7 @@ export async function findFile<T>(
 /** Visits every file of the filesets. */
 export async function eachFile(
   filesets: readonly Fileset[],
-  options: MatchOptions & { pacer: Pacer },
+  options: ScanOptions & { pacer: Pacer },
   visit: (file: FoundFile) => unknown,
 ): Promise<void> {
   await findFile(filesets, options, (file) => {

@@ -5,8 +5,10 @@ import { parseScriptLine, requireScript, scriptCommand, scriptsIn } from './pack
 import { quoteForCmd, quoteForSh } from './shell.js';
 import { which } from './which.js';
 
-/** A program with its arguments; or a shell line or `npm:SCRIPT`, with arguments to add to it. */
-export type Command = { argv: readonly string[] } | { line: string; args?: readonly string[] };
+/** A program with its arguments; or a shell line or `npm:SCRIPT`, with arguments to add to it and variables that it refers to. */
+export type Command =
+  | { argv: readonly string[] }
+  | { line: string; args?: readonly string[]; variables?: Readonly<Record<string, string>> };
 
 export const describeCommand = (command: Command): string =>
   'argv' in command

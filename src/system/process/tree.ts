@@ -65,7 +65,8 @@ export function startProcess(
   { cwd, env: given, stdio, ownGroup }: StartOptions,
 ): ProcessTree {
   const marker = `RUN_IF_TREE_${uniqueSuffix()}`;
-  const env = { ...withLocalBins(given, cwd), [marker]: '1' };
+  const variables = 'line' in command ? command.variables : undefined;
+  const env = { ...withLocalBins(given, cwd), ...variables, [marker]: '1' };
   const { file, args, ...settings } = planLaunch(command, cwd, env);
   const detached = ownGroup && process.platform !== 'win32';
   const child = spawn(file, args, { ...settings, cwd, env, stdio, detached });

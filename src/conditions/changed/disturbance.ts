@@ -1,0 +1,69 @@
+// Whether files were left alone while work ran. Even an edit that has been undone may have reached its outputs.
+import { basename, resolve, sep } from 'node:path';
+import type { Context } from '../../core/context.js';
+import type { Fact } from '../../core/guarded-work.js';
+import { describeDifference, differences } from '../../system/files/differences.js';
+import { createNameTest } from '../../system/files/fileset-rules.js';
+import { CTIME, INODE, MTIME, pathsOf, placesOf, stampField } from '../../system/files/listing.js';
+import { ancestors } from '../../system/files/paths.js';
+import { haveSameStamps } from '../../system/files/snapshot.js';
+import { statIfExists } from '../../system/files/stat.js';
+import { LOCKFILES } from '../../system/files/workspace.js';
+import { cacheDir } from './cache.js';
+import type { Tree } from './observe.js';
+import type { Question } from './question.js';
+
+/** Package managers write these again with the same bytes. */
+export const isManifest = (path: string): boolean =>
+  basename(path) === 'package.json' || LOCKFILES.includes(basename(path));
+
+/** The files that were written or replaced, even if with the same contents and modification time. */
+function writtenFiles(before: Tree, after: Tree, baseDir: string): string[] {
+  if (haveSameStamps(before, after)) return [];
+  const places = placesOf(before);
+  return pathsOf(after).filter((path, here) => {
+    const there = places.get(path);
+    if (there === undefined || isManifest(path)) return false;
+    const moved = (field: number): boolean =>
+      stampField(before, there, field) !== stampField(after, here, field);
+    if (moved(MTIME) || moved(INODE)) return true;
+    // Making a hard link, as some copies do, moves the change time too.
+    return moved(CTIME) && statIfExists(resolve(baseDir, path))?.nlink === 1;
+  });
+}
+
+/** Words for the first thing that has happened to a file between two looks. `isExempt` takes absolute paths. */
+export function findDisturbance(
+  before: Tree,
+  after: Tree,
+  baseDir: string,
+  isExempt: (path: string) => boolean,
+): string | undefined {
+  const counts = (path: string): boolean => !isExempt(resolve(baseDir, path));
+  const difference = differences(before, after).find(({ path }) => counts(path));
+  if (difference) return describeDifference(difference);
+  const written = writtenFiles(before, after, baseDir).find(counts);
+  return written === undefined ? undefined : `${written} was written`;
+}
+
+/** Returns a test of whether an absolute path may change while the work runs. */
+export function exemptions({ outputs, rewrites }: Question, context: Context): (path: string) => boolean {
+  const isDeclared = createNameTest([...outputs, ...rewrites]);
+  const cache = cacheDir(context);
+  const above = ancestors(cache).filter((dir) => dir.startsWith(context.baseDir + sep));
+  return (path) => isDeclared(path) || path.startsWith(cache + sep) || above.includes(path);
+}
+
+/** Words for the first fact that comes from a file, and has changed. */
+export function findChangedFile(
+  before: readonly Fact[],
+  after: readonly Fact[],
+  isExempt: (path: string) => boolean,
+): string | undefined {
+  const values = (facts: readonly Fact[]) => new Map(facts.map(({ label, value }) => [label, value]));
+  const [was, is] = [values(before), values(after)];
+  const changed = [...before, ...after].find(
+    ({ label, file }) => file !== undefined && was.get(label) !== is.get(label) && !isExempt(file),
+  );
+  return changed && `${changed.label} changed`;
+}

@@ -1,0 +1,63 @@
+import { resolve } from 'node:path';
+import { identityOf } from '../../core/text-form.js';
+import { isNegation } from '../../system/files/fileset-rules.js';
+import type { Fileset } from '../../system/files/fileset.js';
+import { relativeName, withSlashes } from '../../system/files/paths.js';
+
+export interface ChangedOptions {
+  inputs: Fileset[];
+  outputs?: Fileset[];
+  env?: string[];
+  rewrites?: Fileset[];
+  gitignore: boolean;
+  implicit: boolean;
+}
+
+/** The options of one `changed`, with nothing left out. */
+export type Question = Required<ChangedOptions>;
+
+export function toQuestion({ outputs = [], env = [], rewrites = [], ...rest }: ChangedOptions): Question {
+  const names = env.flatMap((list) => list.split(/[\s,]+/)).filter(Boolean);
+  return { ...rest, outputs, rewrites, env: [...new Set(names)].sort() };
+}
+
+/** Text for a list of filesets that is the same wherever the project lies. It is a part of the stored format. */
+export function describeFilesets(filesets: readonly Fileset[], baseDir: string): string {
+  const base = withSlashes(baseDir);
+  const portable = (pattern: string): string => {
+    if (isNegation(pattern)) return `!${portable(pattern.slice(1))}`;
+    const glob = withSlashes(pattern);
+    return `${glob}/`.startsWith(`${base}/`) ? `.${glob.slice(base.length)}` : glob;
+  };
+  return JSON.stringify(
+    filesets.map(
+      ({ dir, style, includes, excludes, defaultExcludes, caseSensitive, followSymlinks, select }) => [
+        relativeName(baseDir, dir),
+        style,
+        includes.map(portable),
+        excludes.map(portable),
+        defaultExcludes,
+        caseSensitive,
+        followSymlinks,
+        select && identityOf({ select }),
+      ],
+    ),
+  );
+}
+
+/** Names a question's record, and so is a part of the stored format: what version 1 could ask keeps its name. */
+export function describeQuestion(question: Question, baseDir: string): string {
+  const { inputs, outputs, env, rewrites, gitignore, implicit } = question;
+  const parts: unknown[] = [describeFilesets(inputs, baseDir), describeFilesets(outputs, baseDir), env];
+  if (rewrites.length > 0 || gitignore || !implicit)
+    parts.push(describeFilesets(rewrites, baseDir), gitignore, implicit);
+  return JSON.stringify(parts);
+}
+
+/** The outputs as absolute globs, spelt so that `dist`, `./dist/` and `dist/**` are one. */
+export function outputNames({ outputs }: Question): string[] {
+  return outputs.flatMap(({ dir, includes }) => {
+    const globs = includes.length > 0 ? includes.filter((glob) => !isNegation(glob)) : ['.'];
+    return globs.map((glob) => resolve(dir, withSlashes(glob).replace(/(^|\/)\*\*(\/\*)?$/, '')));
+  });
+}

@@ -1,0 +1,214 @@
+import { rmSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Evaluation } from '../../core/condition.js';
+import type { Fact, GuardedWork, Product, RecordKeeper, WorkEnding } from '../../core/guarded-work.js';
+import { say } from '../../core/output/say.js';
+import { messageOf } from '../../system/condition-error.js';
+import { differences } from '../../system/files/differences.js';
+import { countOf, MTIME, pathsOf, stampField } from '../../system/files/listing.js';
+import { fingerprint } from './cache.js';
+import { exemptions, findChangedFile, findDisturbance } from './disturbance.js';
+import { hashFacts, hashValues, ownFacts } from './facts.js';
+import { watchInputs, type InputWatch } from './input-watch.js';
+import { observe, observeOutputs, type Observation, type Tree } from './observe.js';
+import { outputNames, type Question } from './question.js';
+import { writeRecord, type SuccessRecord } from './records.js';
+import { warnOfOutputs } from './warnings.js';
+
+/** What the work is about to run on. */
+export interface Start {
+  salt: string;
+  seen: Observation;
+  ownFacts: Fact[];
+  upstreamFacts: Fact[];
+  /** What its dependencies have made. */
+  products(): Promise<Product[]>;
+  /** Set if nothing but input files differs from the last success: its record, and the files to deal with. */
+  partial?: { record: SuccessRecord; files: string[] };
+}
+
+const REWRITES_HINT =
+  'If the work edits it itself, name it in rewrites (--rewrites), or in outputs if it makes it';
+
+function stampOf(path: string): string | undefined {
+  try {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    return stats && `${stats.ino} ${stats.ctimeMs}`;
+  } catch {
+    return undefined;
+  }
+}
+
+function newestIn(tree: Tree): number {
+  let newest = 0;
+  for (let index = 0; index < countOf(tree); index++)
+    newest = Math.max(newest, stampField(tree, index, MTIME));
+  return newest;
+}
+
+/** Drops a record before the work starts, and writes a new one only if the work is known to match it. */
+export class Keeper implements RecordKeeper {
+  readonly outputs: readonly string[];
+  /** Without it nothing is recorded. */
+  start: Start | undefined;
+  private recordStamp: string | undefined;
+  private watch: InputWatch | undefined;
+  private upstream: Product[] = [];
+  private latest: { seen: Observation; generation: number } | undefined;
+
+  constructor(
+    private readonly path: string,
+    private readonly question: Question,
+    private readonly evaluation: Evaluation,
+    private readonly work: GuardedWork,
+  ) {
+    this.outputs = outputNames(question);
+  }
+
+  async observe(): Promise<Observation> {
+    const generation = this.work.generation();
+    const seen = await observe(this.question, this.evaluation, this.latest?.seen);
+    this.latest = { seen, generation };
+    return seen;
+  }
+
+  /** Called just before the record is read. */
+  noteRecord(): void {
+    this.recordStamp = stampOf(this.path);
+  }
+
+  isOutdated(): boolean {
+    return this.start !== undefined && stampOf(this.path) !== this.recordStamp;
+  }
+
+  async open(): Promise<void> {
+    this.drop();
+    if (!this.start) return;
+    this.upstream = await this.start.products();
+    this.watch = watchInputs(this.start.seen, this.evaluation.context.baseDir);
+  }
+
+  async close(ending: WorkEnding): Promise<void> {
+    const { start } = this;
+    // Another run may have recorded outputs that this one has since overwritten.
+    const wasOverlapped = stampOf(this.path) !== undefined;
+    this.drop();
+    try {
+      if (start && ending.succeeded) await this.recordSuccess(start, ending);
+      else if (start && ending.usedList && !wasOverlapped) await this.keepList(start);
+    } catch (error) {
+      if (ending.succeeded) this.warn(messageOf(error));
+    } finally {
+      await this.stopWatching(() => true);
+    }
+  }
+
+  hasObserved(): boolean {
+    return this.latest !== undefined;
+  }
+
+  async product(): Promise<Product> {
+    const tree = await this.madeNow();
+    const { baseDir } = this.evaluation.context;
+    return {
+      digest: fingerprint(tree.paths, tree.hashes, [...tree.traits]),
+      newest: () => newestIn(tree),
+      findDisturbance: async (isExempt) => findDisturbance(tree, await this.madeNow(), baseDir, isExempt),
+    };
+  }
+
+  /** The record for these files and facts. */
+  recordOf(
+    { salt, upstreamFacts }: Start,
+    seen: Observation,
+    facts: Fact[],
+    reads: SuccessRecord['reads'],
+  ): SuccessRecord {
+    const hashes = hashFacts(salt, [...facts, ...upstreamFacts]);
+    return { version: 2, salt, ...hashes, reads, inputs: seen.inputs, outputs: seen.outputs };
+  }
+
+  /** The work's own outputs are no facts about it, even if it runs or imports them. */
+  async factsBeside({ outputs }: Observation): Promise<Fact[]> {
+    const { context } = this.evaluation;
+    const facts = await ownFacts(this.question, this.work, context);
+    if (this.question.outputs.length === 0 || !facts.some(({ file }) => file !== undefined)) return facts;
+    const made = new Set(pathsOf(outputs).map((path) => resolve(context.baseDir, path)));
+    return facts.filter(({ file }) => file === undefined || !made.has(file));
+  }
+
+  private async madeNow(): Promise<Tree> {
+    const generation = this.work.generation();
+    const hasOutputs = this.question.outputs.length > 0;
+    const { latest } = this;
+    if (latest?.generation === generation) return hasOutputs ? latest.seen.outputs : latest.seen.inputs;
+    if (!hasOutputs) return (await this.observe()).inputs;
+    const outputs = await observeOutputs(this.question, this.evaluation, latest?.seen.outputs);
+    if (latest) this.latest = { seen: { ...latest.seen, outputs }, generation };
+    return outputs;
+  }
+
+  private async stopWatching(isExempt: (path: string) => boolean): Promise<string | undefined> {
+    const { watch } = this;
+    this.watch = undefined;
+    return watch?.close(isExempt);
+  }
+
+  /** Looks at everything again. `problem` says what did not stay as it was at the start. */
+  private async review(start: Start): Promise<{ seen: Observation; facts: Fact[]; problem?: string }> {
+    const { context } = this.evaluation;
+    const isExempt = exemptions(this.question, context);
+    const transient = await this.stopWatching(isExempt);
+    const seen = await this.observe();
+    const factsNow = await this.factsBeside(seen);
+    let change =
+      findDisturbance(start.seen.inputs, seen.inputs, context.baseDir, isExempt) ??
+      transient ??
+      findChangedFile(start.ownFacts, factsNow, isExempt);
+    for (const product of this.upstream) change ??= await product.findDisturbance(isExempt);
+    // Values count as the work got them, and files as it left them.
+    const facts = [
+      ...start.ownFacts.filter(({ file }) => file === undefined),
+      ...factsNow.filter(({ file }) => file !== undefined),
+    ];
+    return { seen, facts, problem: change && `${change} while the work ran` };
+  }
+
+  private async recordSuccess(start: Start, { usedList, reads }: WorkEnding): Promise<void> {
+    const { seen, facts, problem } = await this.review(start);
+    if (problem !== undefined) return this.warn(problem, REWRITES_HINT);
+    warnOfOutputs(seen, this.evaluation);
+    if (this.question.outputs.length > 0 && seen.outputs.paths === '')
+      return this.warn('the outputs of changed match no file');
+    // What earlier runs made of the other files still depends on what they read.
+    const earlier = usedList ? start.partial?.record.reads : undefined;
+    await writeRecord(
+      this.path,
+      this.recordOf(start, seen, facts, { ...earlier, ...hashValues(start.salt, reads) }),
+    );
+  }
+
+  /** After a failure on some files, the last success still stands for the others. */
+  private async keepList(start: Start): Promise<void> {
+    if (!start.partial) return;
+    const { record, files } = start.partial;
+    const { seen, problem } = await this.review(start);
+    const lostOutputs = differences(record.outputs, seen.outputs).some(({ kind }) => kind === 'was deleted');
+    if (problem === undefined && !lostOutputs)
+      await writeRecord(this.path, { ...record, outputs: seen.outputs, unfinished: files });
+  }
+
+  private drop(): void {
+    try {
+      rmSync(this.path, { force: true, recursive: true });
+    } catch (error) {
+      if (this.start)
+        say(this.evaluation.context, `warning: cannot drop an outdated record: ${messageOf(error)}`);
+    }
+  }
+
+  private warn(problem: string, advice?: string): void {
+    const warning = `warning: ${problem}, so the work will run again next time`;
+    say(this.evaluation.context, advice === undefined ? warning : `${warning}. ${advice}`);
+  }
+}

@@ -1,0 +1,36 @@
+import type { AsyncLocalStorage } from 'node:async_hooks';
+
+/** The properties that a piece of work has used. */
+export interface AccessLog {
+  /** Each with the first value that was read. */
+  reads: Map<string, string | undefined>;
+  /** Those that it set, or would have if they had been unset. */
+  writes: Set<string>;
+}
+
+export const createAccessLog = (): AccessLog => ({ reads: new Map(), writes: new Set() });
+
+export interface AccessLogger {
+  /** Runs `work`, and logs what it and its callbacks do, apart from what runs beside it. */
+  during<T>(log: AccessLog, work: () => T): T;
+  noteRead(name: string, value: string | undefined): void;
+  noteWrite(name: string): void;
+}
+
+export function createAccessLogger(): AccessLogger {
+  // Made on first use, since it slows every promise down.
+  let open: AsyncLocalStorage<readonly AccessLog[]> | undefined;
+  const logs = (): readonly AccessLog[] => open?.getStore() ?? [];
+  return {
+    during(log, work) {
+      open ??= new (process.getBuiltinModule('node:async_hooks').AsyncLocalStorage)();
+      return open.run([...logs(), log], work);
+    },
+    noteRead(name, value) {
+      for (const { reads } of logs()) if (!reads.has(name)) reads.set(name, value);
+    },
+    noteWrite(name) {
+      for (const { writes } of logs()) writes.add(name);
+    },
+  };
+}

@@ -1,0 +1,61 @@
+import type { Test } from '../../core/condition.js';
+import type { Context } from '../../core/context.js';
+import type { Fact } from '../../core/guarded-work.js';
+import { identityOf } from '../../core/text-form.js';
+import { loadedSources, sourcesOnDisk, type Sources } from '../../system/files/own-modules.js';
+import { relativeName } from '../../system/files/paths.js';
+import { describeCommand } from '../../system/process/command.js';
+import { findCalls } from './scripts.js';
+import { variablesInCode, variablesInShell, variablesInTest } from './variables.js';
+import type { Work } from './work.js';
+
+export { version1Recipe } from './version-1-recipe.js';
+
+/** Programs that read the properties which a command inherits. */
+const READS_PROPERTIES = /\b(run-if|gulp|grunt|RUN_IF_PROPERTIES)\b/;
+
+function propertyFacts(work: Work, mayUseAny: boolean, context: Context): Fact[] {
+  const { properties, decided } = context.store;
+  const certain = new Set(work.properties());
+  const names = new Set(mayUseAny ? [...certain, ...properties.keys(), ...decided] : certain);
+  return [...names].map((name) => ({
+    label: `the property ${name}`,
+    value: properties.get(name),
+    isOptional: !certain.has(name),
+  }));
+}
+
+/** Every value that is seen to reach the work. */
+export async function factsOf(work: Work, test: Test, context: Context): Promise<Fact[]> {
+  const { baseDir } = context;
+  const { commands = [], functions = [], definedIn = [] } = work;
+  const texts = commands.map(describeCommand);
+  const code = functions.map(String);
+  const calls = await findCalls(texts, baseDir);
+  const definitions = loadedSources(definedIn);
+  const scripts = sourcesOnDisk(calls.files);
+
+  // A config's variables are in the words of its commands by now, but a function may use them at any time.
+  const javaScript = functions.length > 0 ? [...code, ...definitions.values()] : [];
+  const variables = new Set([
+    ...variablesInTest(identityOf(test)),
+    ...calls.lines.flatMap(variablesInShell),
+    ...javaScript.flatMap(variablesInCode),
+  ]);
+  const fileFacts = (sources: Sources): Fact[] =>
+    [...sources].map(([file, value]) => ({ label: relativeName(baseDir, file), value, file }));
+  const mayUseAny =
+    work.mayUseAnyProperty === true || calls.lines.some((line) => READS_PROPERTIES.test(line));
+
+  return [
+    { label: 'the command', value: JSON.stringify([texts, code, work.settings]) },
+    ...[...variables].map((name) => ({ label: `env.${name}`, value: context.get(`env.${name}`) })),
+    ...propertyFacts(work, mayUseAny, context),
+    ...[...calls.manifests].map(([file, all]) => ({
+      label: `the scripts in ${relativeName(baseDir, file)}`,
+      value: JSON.stringify(all),
+      file,
+    })),
+    ...fileFacts(new Map([...scripts, ...definitions])),
+  ];
+}

@@ -1,0 +1,26 @@
+import { readFileSync } from 'node:fs';
+
+/** Lists the processes above this one that have asked to be found, for systems without /proc. */
+const VARIABLE = 'RUN_IF_PARENTS';
+
+const announced = (): number[] => (process.env[VARIABLE] ?? '').split(',').filter(Boolean).map(Number);
+
+/** Lets whatever this process starts from now on find it among its ancestors, whoever starts that. */
+export function announceToDescendants(): void {
+  process.env[VARIABLE] = [...new Set([...announced(), process.pid])].join(',');
+}
+
+function parentOf(pid: number): number {
+  try {
+    return Number(/^PPid:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, 'latin1'))?.[1] ?? 0);
+  } catch {
+    return 0;
+  }
+}
+
+/** The ids of the processes that this one descends from, as far as they can be known. */
+export function ancestorIds(): number[] {
+  const ids = new Set<number>();
+  for (let pid = process.ppid; pid > 0 && !ids.has(pid); pid = parentOf(pid)) ids.add(pid);
+  return [...new Set([...ids, ...announced()])].filter((pid) => pid !== process.pid);
+}

@@ -1,0 +1,115 @@
+// A lock between processes is a listening socket. The system closes that however its holder ends, so none is
+// ever stale, and those who wait hear of the release at once.
+import { createHash } from 'node:crypto';
+import { rmSync } from 'node:fs';
+import { connect, createServer, type Socket } from 'node:net';
+import { codeOf } from '../condition-error.js';
+import { withLock } from '../files/lock.js';
+import { onAbort, sleep } from '../timing.js';
+import { ancestorIds, announceToDescendants } from './ancestors.js';
+
+export type Release = () => void;
+
+/** Node versions differ in whether they pad a shorter abstract name, and would not see each other's. */
+const ABSTRACT_NAME_LENGTH = 108;
+
+function addressOf(key: string): string {
+  const name = `run-if-${createHash('sha256').update(key).digest('hex').slice(0, 32)}`;
+  if (process.platform === 'linux') return `\0${name}`.padEnd(ABSTRACT_NAME_LENGTH, '-');
+  // Not TMPDIR, which differs between one user's shells.
+  return process.platform === 'win32' ? `\\\\.\\pipe\\${name}` : `/tmp/${name}-${process.getuid?.()}.sock`;
+}
+
+/** Undefined if the address is taken. */
+function listen(address: string): Promise<Release | undefined> {
+  const waiters = new Set<Socket>();
+  const server = createServer((socket) => {
+    waiters.add(socket);
+    socket.unref().resume();
+    socket.on('error', () => {}).on('close', () => waiters.delete(socket));
+  });
+  function release(): void {
+    server.close();
+    for (const socket of waiters) socket.destroy();
+  }
+  return new Promise((resolve, reject) => {
+    server.on('error', (error) => (codeOf(error) === 'EADDRINUSE' ? resolve(undefined) : reject(error)));
+    server.unref().listen({ path: address, exclusive: true }, () => resolve(release));
+  });
+}
+
+function isHeld(address: string): Promise<boolean> {
+  return new Promise((resolve) => {
+    const socket = connect(address, () => {
+      socket.destroy();
+      resolve(true);
+    });
+    socket.on('error', (error) => resolve(!/^(ECONNREFUSED|ENOENT)$/.test(codeOf(error) ?? '')));
+  });
+}
+
+/** Only where a socket is a file does a killed holder leave anything behind. */
+function tryToHold(address: string): Promise<Release | undefined> {
+  if (!address.startsWith('/')) return listen(address);
+  return withLock(address, async () => {
+    if (!(await isHeld(address))) rmSync(address, { force: true });
+    return listen(address);
+  });
+}
+
+async function released(address: string, signal: AbortSignal | undefined): Promise<void> {
+  const socket = connect(address).resume();
+  const stopListening = onAbort(signal, () => socket.destroy());
+  const hadError = await new Promise((resolve) => socket.on('error', () => {}).on('close', resolve));
+  stopListening();
+  signal?.throwIfAborted();
+  if (hadError) await sleep(10);
+}
+
+/** A holder also listens here, so that it can be recognised while it is blocked, as in `execSync`. */
+const badgeOf = (key: string, pid: number): string => addressOf(`${key}\0held by ${pid}`);
+
+async function ancestorHolding(key: string): Promise<number | undefined> {
+  for (const pid of ancestorIds()) if (await isHeld(badgeOf(key, pid))) return pid;
+  return undefined;
+}
+
+export interface LockRequest {
+  /** The keys that the calling work is already inside of, in this process. */
+  inside: ReadonlySet<string>;
+  signal: AbortSignal | undefined;
+  /** Called each time the lock turns out to be somebody else's. */
+  onWait(): void;
+}
+
+/**
+ * Takes the lock with this name, for the whole machine. Work that runs inside the holder's cannot wait for it,
+ * so it takes a lock one level down, which still keeps it apart from its siblings.
+ */
+export async function acquireLock(
+  name: string,
+  request: LockRequest,
+): Promise<{ key: string; release: Release }> {
+  announceToDescendants();
+  let key = name;
+  for (;;) {
+    const release = await tryToHold(addressOf(key));
+    if (release) {
+      const dropBadge = await tryToHold(badgeOf(key, process.pid));
+      return {
+        key,
+        release() {
+          dropBadge?.();
+          release();
+        },
+      };
+    }
+    const enclosing = request.inside.has(key) ? process.pid : await ancestorHolding(key);
+    if (enclosing === undefined) {
+      request.onWait();
+      await released(addressOf(key), request.signal);
+    } else {
+      key = `${key}\0inside ${enclosing}`;
+    }
+  }
+}
