@@ -1,0 +1,155 @@
+import fs from 'node:fs';
+import test from 'ava';
+import { changed } from '../../../src/index.js';
+import { onWindows, project } from '../../helpers/files.js';
+import { runOne } from '../../helpers/guarded.js';
+import { runIf } from '../../helpers/processes.js';
+
+const posix = onWindows ? test.skip : test;
+const FILES = { 'package.json': '{}', 'src/a.ts': 'a', 'src/deep/b.ts': 'b' };
+const move = (p, from, to) => fs.renameSync(p.path(from), p.path(to));
+
+function swap(p, name, put) {
+  move(p, name, 'aside');
+  put();
+  p.remove(name);
+  move(p, 'aside', name);
+}
+
+for (const [name, inputs, during, warning] of [
+  [
+    'a file is swapped',
+    'src',
+    (p) => swap(p, 'src/a.ts', () => p.write('src/a.ts', 'x')),
+    'src/a.ts was written',
+  ],
+  [
+    'a folder is swapped',
+    'src/**/*.ts',
+    (p) => swap(p, 'src/deep', () => p.write('src/deep/b.ts', 'x')),
+    'src/deep was replaced',
+  ],
+  [
+    'the top folder is swapped',
+    'src',
+    (p) => swap(p, 'src', () => p.write('src/a.ts', 'x')),
+    'src was replaced',
+  ],
+  [
+    'a file comes and goes',
+    'src/**/*.ts',
+    (p) => (p.write('src/c.ts'), p.remove('src/c.ts')),
+    'src/c.ts was added and removed',
+  ],
+  [
+    'a folder comes and goes',
+    'src/**/*.ts',
+    (p) => (p.write('src/new/c.ts'), p.remove('src/new')),
+    'src/new was added and removed',
+  ],
+  [
+    'a named file comes and goes',
+    ['src', '.env'],
+    (p) => (p.write('.env'), p.remove('.env')),
+    '.env was added and removed',
+  ],
+  ['the lockfile changes', 'src', (p) => p.write('yarn.lock'), 'yarn.lock changed'],
+]) {
+  posix(`nothing is recorded if ${name} while the work runs`, async (t) => {
+    const p = project(t, FILES);
+    await runOne(p, changed(inputs), () => during(p));
+    t.true(p.printed().includes(`warning: ${warning} while the work ran`), p.printed());
+    t.regex(p.printed(), /--rewrites/);
+    t.regex((await runOne(p, changed(inputs))).reason, /no record/);
+  });
+}
+
+for (const [name, options, during] of [
+  [
+    'a file that is no input comes and goes',
+    { inputs: 'src/**/*.ts' },
+    (p) => (p.write('src/x.tmp'), p.remove('src/x.tmp')),
+  ],
+  [
+    'outputs are made beside the inputs',
+    { inputs: 'src', outputs: 'src/**/*.js' },
+    (p) => p.write('src/deep/b.js'),
+  ],
+  [
+    'an output folder is made anew',
+    { inputs: '.', outputs: 'dist' },
+    (p) => (p.remove('dist'), p.write('dist/x/a')),
+  ],
+  [
+    'an output is written under another name first',
+    { inputs: '.', outputs: 'out.js' },
+    (p) => (p.write('out.js.1'), move(p, 'out.js.1', 'out.js')),
+  ],
+  [
+    'an input gets a hard link',
+    { inputs: 'src' },
+    (p) => (p.remove('copy'), fs.linkSync(p.path('src/a.ts'), p.path('copy'))),
+  ],
+  ['the manifest gets the same bytes', { inputs: 'package.json' }, (p) => p.write('package.json', '{}')],
+  [
+    'the work edits what it rewrites',
+    { inputs: 'src', rewrites: 'src/deep' },
+    (p) => (p.write('src/deep/b.ts', 'B'), p.write('src/deep/c')),
+  ],
+]) {
+  posix(`a run is recorded if ${name}`, async (t) => {
+    const p = project(t, FILES);
+    for (const force of [false, true]) {
+      t.is((await runOne(p, changed(options), () => during(p), { force })).status, 'ran');
+      t.is((await runOne(p, changed(options), () => during(p))).status, 'skipped');
+    }
+    t.is(p.printed(), '');
+  });
+}
+
+test('rewrites excuses no other input', async (t) => {
+  const p = project(t, FILES);
+  await runOne(p, changed('src', { rewrites: 'src/deep' }), () => p.write('src/a.ts', 'x'));
+  t.regex(p.printed(), /src\/a.ts changed while the work ran/);
+});
+
+posix('a manifest that is seen with other contents leaves no record', async (t) => {
+  const p = project(t, FILES);
+  await runOne(p, changed('package.json'), async () => {
+    const seen = new Promise((resolve) => {
+      const watcher = fs.watch(p.dir, () => resolve(watcher.close()));
+    });
+    p.write('package.json', '{"other":1}');
+    await seen;
+    await new Promise(setImmediate);
+    p.write('package.json', '{}');
+  });
+  t.regex(p.printed(), /package.json was written while the work ran/);
+});
+
+test('npm install is skipped by its third run', async (t) => {
+  const p = project(t, {
+    'dep/package.json': { name: 'dep', version: '1.0.0' },
+    'package.json': { dependencies: { dep: 'file:dep' } },
+  });
+  const args =
+    '--changed package.json --changed package-lock.json -- npm install -s --offline --no-audit'.split(' ');
+  await runIf(p, args);
+  await runIf(p, args);
+  t.regex((await runIf(p, args)).stderr, /^run-if: skipped npm install/);
+});
+
+test('--rewrites and --gitignore add to --changed, and need it', async (t) => {
+  const p = project(t, { ...FILES, '.gitignore': '*.log' });
+  const work = ['--', 'node', '-e', "fs.appendFileSync('src/a.ts', '!'); fs.writeFileSync('src/x.log', '')"];
+  const args = ['--gitignore', '--changed', 'src', '--rewrites', 'src/*.ts', ...work];
+  t.regex(
+    (await runIf(p, args)).stderr,
+    /^run-if: running node .*: there is no record of an earlier success\n$/,
+  );
+  t.regex((await runIf(p, args)).stderr, /skipped/);
+  t.like(await runIf(p, ['true', '--rewrites', 'src', ...work]), {
+    status: 2,
+    stderr: 'run-if: --rewrites goes only with --changed\n',
+  });
+});
