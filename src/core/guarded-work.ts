@@ -1,4 +1,5 @@
 // What `changed` and the code that runs guarded work know of each other.
+import type { Listing } from '../system/files/listing.js';
 
 /** Something beside the declared files that the work depends on. */
 export interface Fact {
@@ -19,13 +20,16 @@ export interface Product {
   digest: string;
   /** The latest modification time among its files. */
   newest(): number;
+  /** Whether a listing from this base directory has all its files. */
+  isAmong(listing: Listing, baseDir: string): boolean;
   /** Words for something that has happened to its files since, passing over the absolute paths that `isExempt` accepts. */
   findDisturbance(isExempt: (path: string) => boolean): Promise<string | undefined>;
 }
 
 /** The tasks that a task depends on, at any depth. */
 export interface Upstream {
-  facts(): Promise<Fact[]>;
+  /** Leaves out what a direct dependency made if the task counts that anyway. */
+  facts(isCounted: (product: Product) => boolean): Promise<Fact[]>;
   products(): Promise<Product[]>;
   /** The name of one with a `changed` that has just run, or would have. */
   findRun(): string | undefined;

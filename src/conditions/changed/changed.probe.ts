@@ -48,7 +48,10 @@ async function findChanges(
 ): Promise<string[]> {
   const { context } = evaluation;
   const upstream = question.implicit ? work.upstream : undefined;
-  const [ownFacts, upstreamFacts = []] = [await keeper.factsBeside(seen), await upstream?.facts()];
+  const ownFacts = await keeper.factsBeside(seen);
+  // A dependency's files that are inputs anyway count as those, so that the list of changed files can be short.
+  const upstreamFacts =
+    (await upstream?.facts((product) => product.isAmong(seen.inputs, context.baseDir))) ?? [];
   const products = async () => (await upstream?.products()) ?? [];
 
   // Read last, so that a run which has started in the meantime has dropped it.
@@ -64,7 +67,7 @@ async function findChanges(
   if (record.version === 2) return changesSince(record, start, context);
 
   const writtenAt = statIfExists(path)?.mtimeMs ?? 0;
-  const changes = await changesSinceVersion1({ ...record, writtenAt }, seen, question, work, context);
+  const changes = await changesSinceVersion1({ ...record, writtenAt }, start, question, work, context);
   if (changes.length === 0 && !work.dryRun && !keeper.isOutdated()) {
     await writeRecord(path, keeper.recordOf(start, seen, ownFacts, {}));
     keeper.noteRecord();

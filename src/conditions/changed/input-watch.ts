@@ -21,6 +21,9 @@ export interface InputWatch {
   close(isExempt: (path: string) => boolean): Promise<string | undefined>;
 }
 
+/** Vite and tsup put a compiled copy of their config beside it for a moment. */
+const COMPILED_CONFIG = /\.config\.(\w+\.timestamp-|bundled_).*\.[cm]js$/;
+
 function attempt<T>(read: () => T): T | undefined {
   try {
     return read();
@@ -79,6 +82,7 @@ export function watchInputs({ inputs, outputs, isIgnored }: Observation, baseDir
 
       /** As `out.js.tmp` is, by which a program writes `out.js` in one step. */
       function isTemporaryFile({ place, name }: Visitor): boolean {
+        if (COMPILED_CONFIG.test(name)) return true;
         const stems = [...name.matchAll(/[.~_-]/g)].map(({ index }) => name.slice(0, index));
         return [...stems, ...stems.map((stem) => stem.slice(1))].some((stem) => {
           const path = place.prefix + stem;

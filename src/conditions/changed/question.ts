@@ -58,6 +58,6 @@ export function describeQuestion(question: Question, baseDir: string): string {
 export function outputNames({ outputs }: Question): string[] {
   return outputs.flatMap(({ dir, includes }) => {
     const globs = includes.length > 0 ? includes.filter((glob) => !isNegation(glob)) : ['.'];
-    return globs.map((glob) => resolve(dir, withSlashes(glob).replace(/(^|\/)\*\*(\/\*)?$/, '')));
+    return globs.map((glob) => resolve(dir, withSlashes(glob).replace(/(^|\/)(\*\*\/\*|\*\*?)$/, '')));
   });
 }

@@ -5,7 +5,7 @@ import type { Fact, GuardedWork, Product, RecordKeeper, WorkEnding } from '../..
 import { say } from '../../core/output/say.js';
 import { messageOf } from '../../system/condition-error.js';
 import { differences } from '../../system/files/differences.js';
-import { countOf, MTIME, pathsOf, stampField } from '../../system/files/listing.js';
+import { countOf, holdsAll, MTIME, pathsOf, stampField } from '../../system/files/listing.js';
 import { fingerprint } from './cache.js';
 import { exemptions, findChangedFile, findDisturbance } from './disturbance.js';
 import { hashFacts, hashValues, ownFacts } from './facts.js';
@@ -44,6 +44,17 @@ function newestIn(tree: Tree): number {
   for (let index = 0; index < countOf(tree); index++)
     newest = Math.max(newest, stampField(tree, index, MTIME));
   return newest;
+}
+
+/** Returns a function that gives the absolute paths of those files which are still in the tree. */
+function inBoth(paths: readonly string[], tree: Tree, baseDir: string): () => Set<string> {
+  let both: Set<string> | undefined;
+  return () => {
+    if (both) return both;
+    const now = new Set(pathsOf(tree));
+    both = new Set(paths.filter((path) => now.has(path)).map((path) => resolve(baseDir, path)));
+    return both;
+  };
 }
 
 /** Drops a record before the work starts, and writes a new one only if the work is known to match it. */
@@ -113,6 +124,7 @@ export class Keeper implements RecordKeeper {
     return {
       digest: fingerprint(tree.paths, tree.hashes, [...tree.traits]),
       newest: () => newestIn(tree),
+      isAmong: (listing, from) => from === baseDir && holdsAll(listing, tree),
       findDisturbance: async (isExempt) => findDisturbance(tree, await this.madeNow(), baseDir, isExempt),
     };
   }
@@ -155,14 +167,22 @@ export class Keeper implements RecordKeeper {
   }
 
   /** Looks at everything again. `problem` says what did not stay as it was at the start. */
-  private async review(start: Start): Promise<{ seen: Observation; facts: Fact[]; problem?: string }> {
+  private async review(
+    start: Start,
+    usedList: boolean,
+  ): Promise<{ seen: Observation; facts: Fact[]; problem?: string }> {
     const { context } = this.evaluation;
     const isExempt = exemptions(this.question, context);
     const transient = await this.stopWatching(isExempt);
     const seen = await this.observe();
     const factsNow = await this.factsBeside(seen);
+    // A file that has come or gone, or that the work was not given, is somebody else's doing even among `rewrites`.
+    const given = usedList ? start.partial?.files : undefined;
+    const edited = inBoth(given ?? pathsOf(start.seen.inputs), seen.inputs, context.baseDir);
+    const isOutput = exemptions({ ...this.question, rewrites: [] }, context);
+    const mayChange = (path: string): boolean => isOutput(path) || (isExempt(path) && edited().has(path));
     let change =
-      findDisturbance(start.seen.inputs, seen.inputs, context.baseDir, isExempt) ??
+      findDisturbance(start.seen.inputs, seen.inputs, context.baseDir, mayChange) ??
       transient ??
       findChangedFile(start.ownFacts, factsNow, isExempt);
     for (const product of this.upstream) change ??= await product.findDisturbance(isExempt);
@@ -175,7 +195,7 @@ export class Keeper implements RecordKeeper {
   }
 
   private async recordSuccess(start: Start, { usedList, reads }: WorkEnding): Promise<void> {
-    const { seen, facts, problem } = await this.review(start);
+    const { seen, facts, problem } = await this.review(start, usedList);
     if (problem !== undefined) return this.warn(problem, REWRITES_HINT);
     warnOfOutputs(seen, this.evaluation);
     if (this.question.outputs.length > 0 && seen.outputs.paths === '')
@@ -192,7 +212,7 @@ export class Keeper implements RecordKeeper {
   private async keepList(start: Start): Promise<void> {
     if (!start.partial) return;
     const { record, files } = start.partial;
-    const { seen, problem } = await this.review(start);
+    const { seen, problem } = await this.review(start, true);
     const lostOutputs = differences(record.outputs, seen.outputs).some(({ kind }) => kind === 'was deleted');
     if (problem === undefined && !lostOutputs)
       await writeRecord(this.path, { ...record, outputs: seen.outputs, unfinished: files });

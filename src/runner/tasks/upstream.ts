@@ -45,7 +45,7 @@ export class SettledTasks {
   upstreamOf(node: TaskNode): Upstream | undefined {
     if (node.depends.length === 0) return undefined;
     return {
-      facts: () => this.factsBefore(node),
+      facts: (isCounted) => this.factsBefore(node, isCounted),
       products: async () => {
         const products: Product[] = [];
         for (const one of inOrder(node.depends)) products.push(...(await this.digestsOf(one)).products);
@@ -60,11 +60,11 @@ export class SettledTasks {
   }
 
   /** Two facts for each of the nearest dependencies that make something, so that a rerun can name one. */
-  private async factsBefore(node: TaskNode): Promise<Fact[]> {
+  private async factsBefore(node: TaskNode, isCounted: (product: Product) => boolean): Promise<Fact[]> {
     const facts: Fact[] = [];
     const nearest = new Set(node.depends);
     for (const dependency of nearest) {
-      const { own, before } = await this.digestsOf(dependency);
+      const { products, own, before } = await this.digestsOf(dependency);
       if (own === undefined) {
         if (before !== undefined) for (const further of dependency.depends) nearest.add(further);
         continue;
@@ -72,7 +72,11 @@ export class SettledTasks {
       // A task without a name goes by its command, which a record does not hold.
       const id = createHash('sha256').update(dependency.name).digest('hex').slice(0, 12);
       facts.push(
-        { key: `the dependency ${id}`, label: `the files of its dependency ${dependency.name}`, value: own },
+        {
+          key: `the dependency ${id}`,
+          label: `the files of its dependency ${dependency.name}`,
+          value: products.every(isCounted) ? undefined : own,
+        },
         {
           key: `what comes before ${id}`,
           label: `the files that ${dependency.name} depends on`,

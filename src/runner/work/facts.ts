@@ -14,6 +14,12 @@ export { version1Recipe } from './version-1-recipe.js';
 /** Programs that read the properties which a command inherits. */
 const READS_PROPERTIES = /\b(run-if|gulp|grunt|RUN_IF_PROPERTIES)\b/;
 
+/** What a function may run: each of its strings, as in `exec('npm test')`, and all together, as in `spawn('npm', ['test'])`. */
+function linesInCode(code: string): string[] {
+  const strings = [...code.matchAll(/(['"`])((?:\\.|(?!\1)[^\\\n])*)\1/g)].map((match) => match[2] ?? '');
+  return /\b(exec|spawn|fork)|\$`/.test(code) ? [...strings, strings.join(' ')] : [];
+}
+
 function propertyFacts(work: Work, mayUseAny: boolean, context: Context): Fact[] {
   const { properties, decided } = context.store;
   const certain = new Set(work.properties());
@@ -31,7 +37,7 @@ export async function factsOf(work: Work, test: Test, context: Context): Promise
   const { commands = [], functions = [], definedIn = [] } = work;
   const texts = commands.map(describeCommand);
   const code = functions.map(String);
-  const calls = await findCalls(texts, baseDir);
+  const calls = await findCalls([...texts, ...code.flatMap(linesInCode)], baseDir);
   const definitions = loadedSources(definedIn);
   const scripts = sourcesOnDisk(calls.files);
 
@@ -44,6 +50,7 @@ export async function factsOf(work: Work, test: Test, context: Context): Promise
   ]);
   const fileFacts = (sources: Sources): Fact[] =>
     [...sources].map(([file, value]) => ({ label: relativeName(baseDir, file), value, file }));
+  const usesManifest = [...variables].some((name) => name.startsWith('npm_package_'));
   const mayUseAny =
     work.mayUseAnyProperty === true || calls.lines.some((line) => READS_PROPERTIES.test(line));
 
@@ -51,9 +58,10 @@ export async function factsOf(work: Work, test: Test, context: Context): Promise
     { label: 'the command', value: JSON.stringify([texts, code, work.settings]) },
     ...[...variables].map((name) => ({ label: `env.${name}`, value: context.get(`env.${name}`) })),
     ...propertyFacts(work, mayUseAny, context),
-    ...[...calls.manifests].map(([file, all]) => ({
+    ...[...calls.manifests].map(([file, { scripts: all, name, version, config }]) => ({
       label: `the scripts in ${relativeName(baseDir, file)}`,
-      value: JSON.stringify(all),
+      // Scripts call each other in more ways than can be followed, so they all count.
+      value: JSON.stringify(usesManifest ? [all, name, version, config] : (all ?? {})),
       file,
     })),
     ...fileFacts(new Map([...scripts, ...definitions])),

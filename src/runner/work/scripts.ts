@@ -1,6 +1,6 @@
 // What a command line calls, as far as its words show: package.json scripts, and script files.
 import { isAbsolute, join, resolve } from 'node:path';
-import { findPackageDir, readManifest } from '../../system/files/package-json.js';
+import { findPackageDir, readManifest, type Manifest } from '../../system/files/package-json.js';
 import { statIfExists } from '../../system/files/stat.js';
 import { findWorkspaceRoot, workspaceMembers } from '../../system/files/workspace.js';
 import { escapeRegExp } from '../../system/text/quote.js';
@@ -8,8 +8,8 @@ import { escapeRegExp } from '../../system/text/quote.js';
 export interface Calls {
   /** The lines themselves, and the text of each script that they lead to. */
   lines: string[];
-  /** All the scripts of each package.json that they may use, by its path. Scripts call each other in more ways than can be followed. */
-  manifests: Map<string, Record<string, unknown>>;
+  /** Each package.json whose scripts they may use, by its path. */
+  manifests: Map<string, Manifest>;
   /** The script files that they run. */
   files: string[];
 }
@@ -103,10 +103,9 @@ export async function findCalls(lines: readonly string[], cwd: string): Promise<
 
   function followScripts(words: readonly string[], packageDir: string): void {
     const path = join(packageDir, 'package.json');
-    const scripts =
-      manifests.get(path) ?? (Object(readManifest(packageDir)?.scripts) as Record<string, unknown>);
-    manifests.set(path, scripts);
-    for (const [name, line] of Object.entries(scripts)) {
+    const manifest = manifests.get(path) ?? readManifest(packageDir) ?? {};
+    manifests.set(path, manifest);
+    for (const [name, line] of Object.entries(Object(manifest.scripts) as object)) {
       if (typeof line === 'string' && words.some((word) => namesScript(word, name)))
         reached.set(`${packageDir}\0${line}`, { line, dir: packageDir });
     }

@@ -50,6 +50,12 @@ export const placesOf = (files: Pick<Stamps, 'paths'>): Map<string, number> =>
 export const stampField = ({ stamps }: Stamps, index: number, field: number): number =>
   stamps[index * FIELDS + field] as number;
 
+/** Whether the first listing has all the entries of the second, with its files in one stretch. */
+export function holdsAll(whole: Listing, part: Listing): boolean {
+  const hasFiles = (SEPARATOR + whole.paths).includes(SEPARATOR + part.paths);
+  return hasFiles && [...part.traits.keys()].every((path) => whole.traits.has(path));
+}
+
 function linkTrait(path: string): string {
   try {
     return `link ${createHash('sha256').update(readlinkSync(path)).digest('base64url').slice(0, 24)}`;

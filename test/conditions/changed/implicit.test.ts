@@ -215,3 +215,16 @@ test('each output that matches nothing gets a warning, on a run and on a skip', 
     .join('');
   t.is(p.printed(), warnings.repeat(2));
 });
+
+posix("a function's scripts count, and the fields of package.json that a script reads", async (t) => {
+  const manifest = { version: '1.0.0', scripts: { x: 'echo $npm_package_version' } };
+  const p = project(t, { ...FILES, 'package.json': manifest });
+  const spawn = () => {};
+  const build = () => runOne(p, changed('src'), () => spawn('npm', ['run', 'x']));
+  await rerunsAfter(
+    t,
+    build,
+    () => p.write('package.json', { ...manifest, version: '2.0.0' }),
+    'package.json changed',
+  );
+});

@@ -92,9 +92,14 @@ for (const [name, options, during] of [
   ],
   ['the manifest gets the same bytes', { inputs: 'package.json' }, (p) => p.write('package.json', '{}')],
   [
+    'Vite compiles its config',
+    { inputs: '.' },
+    (p) => ['write', 'remove'].forEach((act) => p[act]('vite.config.ts.timestamp-17-a.mjs')),
+  ],
+  [
     'the work edits what it rewrites',
     { inputs: 'src', rewrites: 'src/deep' },
-    (p) => (p.write('src/deep/b.ts', 'B'), p.write('src/deep/c')),
+    (p) => (p.write('src/deep/b.ts', 'B'), p.write('src/deep/sed1'), p.remove('src/deep/sed1')),
   ],
 ]) {
   posix(`a run is recorded if ${name}`, async (t) => {
@@ -152,4 +157,16 @@ test('--rewrites and --gitignore add to --changed, and need it', async (t) => {
     status: 2,
     stderr: 'run-if: --rewrites goes only with --changed\n',
   });
+});
+
+test('rewrites excuses no new file, and none that the work was not given', async (t) => {
+  const p = project(t, FILES);
+  const during = [() => p.write('src/new'), () => {}, () => p.write('src/a.ts', 'x')];
+  const format = () =>
+    runOne(p, changed('src', { rewrites: 'src' }), (_, scope) => during.shift()(scope.changed));
+  await format();
+  await format();
+  p.write('src/new', 'edited');
+  await format();
+  t.regex(p.printed(), /src\/new was added while.*\n.*src\/a.ts changed while/);
 });

@@ -79,3 +79,13 @@ posix('records stored by format version 2 are still understood', async (t) => {
     /running second: yarn.lock changed\n/,
   );
 });
+
+posix('a version 1 record does not vouch for a variable or a mode that it does not hold', async (t) => {
+  const p = restored(t, 'records-v1');
+  t.regex(
+    (await runIf(p, ['--dry-run', '--env', 'PATH', ...VERSION_1], OPTIONS)).stderr,
+    /does not cover env.PATH/,
+  );
+  fs.chmodSync(p.path('src/a.txt'), 0o755);
+  t.regex((await runIf(p, VERSION_1, OPTIONS)).stderr, /src\/a.txt is newer than the record/);
+});

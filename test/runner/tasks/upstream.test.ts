@@ -144,3 +144,14 @@ test("under gulp a step's or an inherited property counts, and another target's 
   t.is(await output(['build'], { TAG: '1' }), 'true\n');
   t.is(await output(['build'], { TAG: '1', RUN_IF_PROPERTIES: '{"x":"1"}' }), 'true\n');
 });
+
+test('a task whose dependency has the same inputs gets only the changed ones', async (t) => {
+  const p = project(t, { 'src/a': '', 'src/b': '' });
+  const lists = [];
+  const format = task({ if: changed('src'), run: () => {} });
+  const lint = task({ depends: format, if: changed('src'), run: (_, scope) => lists.push(scope.changed) });
+  await ran(p, { format, lint }, 'lint');
+  p.write('src/b', 'edited');
+  await ran(p, { format, lint }, 'lint');
+  t.deepEqual(lists, [['src/a', 'src/b'], ['src/b']]);
+});
