@@ -10,6 +10,11 @@ export interface Outcome {
    * @internal
    */
   files?: () => readonly string[];
+  /**
+   * The TCP port on this machine that answered.
+   * @internal
+   */
+  localPort?: number;
 }
 
 /** What a condition's test gets beside its options. */
@@ -28,6 +33,12 @@ export interface Scope {
   child(index: number): Promise<boolean>;
 }
 
+/**
+ * What a condition is about, where a wait has to know.
+ * @internal
+ */
+export type Subject = 'fixed fact' | 'address' | 'file' | 'command' | 'server output';
+
 /** A question about the build. It is plain data and does nothing until it is evaluated. */
 export interface Condition {
   readonly kind: 'run-if condition';
@@ -40,6 +51,8 @@ export interface Condition {
    */
   readonly positional: readonly string[];
   readonly children: readonly Test[];
+  /** @internal */
+  readonly subject?: Subject;
   /**
    * Reads the options from `this`, so that a copy with Grunt's templates expanded uses its own.
    * @internal

@@ -1,7 +1,7 @@
 import { ConditionError } from '../system/condition-error.js';
 import { suggest } from '../system/text/spelling.js';
 import { count } from '../system/text/units.js';
-import { isCondition, type Condition, type Outcome, type Scope } from './condition.js';
+import { isCondition, type Condition, type Outcome, type Scope, type Subject } from './condition.js';
 import { withUnsetNotes } from './expand.js';
 import { convertOptions, expandOptions, OPTION_TYPES } from './options/check.js';
 import { blaming, invalid } from './options/faults.js';
@@ -19,6 +19,8 @@ export interface Declaration<D extends Declarations, Short extends readonly (key
   options?: D;
   /** The options that can be given by position, in order. */
   short?: Short;
+  /** @internal */
+  subject?: Subject;
   /** Checks which options go together, when the condition is built. Throw to refuse them. */
   validate?(has: (option: keyof D) => boolean): void;
   /** Answers the question. Throw if a fault hides the answer. */
@@ -100,14 +102,14 @@ function readArguments(
 
 function toOutcome(answer: unknown, unset: Set<string>): Outcome {
   const outcome = typeof answer === 'boolean' ? { result: answer } : (Object(answer) as Partial<Outcome>);
-  const { result, observed = '', files } = outcome;
+  const { result, observed = '', files, localPort } = outcome;
   if (typeof result !== 'boolean') {
     throw new ConditionError(
       'TEST_FAILED',
       `its test must return a boolean or { result, observed }, not ${valueText(answer)}`,
     );
   }
-  const checked = { result, observed: withUnsetNotes(observed, unset) };
+  const checked = { result, observed: withUnsetNotes(observed, unset), localPort };
   return typeof files === 'function' ? { ...checked, files } : checked;
 }
 
@@ -161,6 +163,6 @@ export function defineCondition<
     const given = readArguments(signature, args);
     convertOptions(options, given.options, {});
     declaration.validate?.((option) => Object.hasOwn(given.options, option));
-    return createCondition({ name, ...given, check });
+    return createCondition({ name, ...given, subject: declaration.subject, check });
   });
 }

@@ -9,6 +9,7 @@ import { IGNORED } from '../shared-options.js';
  */
 export const available = defineCondition({
   name: 'available',
+  subject: 'file',
   help: 'a file, module, resource or command exists',
   options: {
     file: { type: 'string', help: 'a file or folder; * matches any part of a file name' },

@@ -9,6 +9,7 @@ import { createPacer } from '../../system/timing.js';
  */
 export const filesmatch = defineCondition({
   name: 'filesmatch',
+  subject: 'file',
   help: 'two files hold the same bytes',
   options: {
     file1: { type: 'path', required: true, help: 'one file' },

@@ -22,6 +22,7 @@ function referencedFile(refid: string | undefined, { context }: Scope): string {
  */
 export const resourcecontains = defineCondition({
   name: 'resourcecontains',
+  subject: 'file',
   help: 'a file contains a string',
   options: {
     resource: { type: 'path', help: 'the file' },

@@ -7,6 +7,7 @@ import { defineCondition } from '../../core/define.js';
  */
 export const stable = defineCondition({
   name: 'stable',
+  subject: 'file',
   help: 'files exist and have stopped changing',
   options: {
     files: { type: 'files', required: true, help: 'the files' },

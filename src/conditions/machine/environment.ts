@@ -15,6 +15,7 @@ function parseName(name: string): string {
  */
 export const env = defineCondition({
   name: 'env',
+  subject: 'fixed fact',
   help: 'an environment variable is not empty, or has a given value',
   options: {
     name: { type: 'string', required: true, parse: parseName, help: 'the name of the variable' },
@@ -37,6 +38,7 @@ export const env = defineCondition({
  */
 export const ci = defineCondition({
   name: 'ci',
+  subject: 'fixed fact',
   help: 'this is a continuous-integration server',
   async test(_, { context }) {
     const value = context.get('env.CI');
@@ -52,6 +54,7 @@ export const ci = defineCondition({
  */
 export const nodeversion = defineCondition({
   name: 'nodeversion',
+  subject: 'fixed fact',
   help: "Node's version is in a range",
   options: { range: { type: 'string', required: true, help: 'a semver range, such as >=22 or 20.x' } },
   short: ['range'],

@@ -15,6 +15,7 @@ import {
  */
 export const os = defineCondition({
   name: 'os',
+  subject: 'fixed fact',
   help: 'the operating system matches',
   options: {
     family: {

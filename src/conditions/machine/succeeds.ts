@@ -15,6 +15,7 @@ function parseCommand(command: string | readonly string[]): string | readonly st
  */
 export const succeeds = defineCondition({
   name: 'succeeds',
+  subject: 'command',
   help: 'a command exits with 0',
   options: {
     command: {

@@ -8,6 +8,7 @@ import { HTTP_OPTIONS } from './http-options.js';
  */
 export const http = defineCondition({
   name: 'http',
+  subject: 'address',
   help: 'a URL answers',
   options: HTTP_OPTIONS,
   short: ['url'],

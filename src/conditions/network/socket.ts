@@ -21,6 +21,7 @@ function parseAddress(address: string | number): { host: string; port: number } 
  */
 export const socket = defineCondition({
   name: 'socket',
+  subject: 'address',
   help: 'something listens on a port or socket file',
   options: {
     address: { type: 'string', parse: parseAddress, help: 'PORT or HOST:PORT' },
