@@ -74,7 +74,7 @@ test.serial('against a model that remembers all contents, it skips exactly when 
     // Every edit keeps the size and the time, so only the change time or a hash can show it.
     const apply = ({ name, text }) => (text === undefined ? p.remove(name) : p.write(name, text, 1000));
     const state = (...names) => JSON.stringify(names.map((one) => p.exists(one) && p.read(one)));
-    const inputs = () => state('src/a', 'src/b', 'src/deep/.c');
+    const inputs = () => state('src/a', 'src/b', 'src/deep/.c') + p.exists('src/deep');
     let safeFor;
     for (const { edit, end, forced, during, rest } of steps) {
       if (edit) apply(edit);
@@ -91,7 +91,10 @@ test.serial('against a model that remembers all contents, it skips exactly when 
       });
       t.is(ran, !maySkip);
       seen[ran ? 'runs' : 'skips']++;
-      if (ran) safeFor = end === 'pass' && inputs() === before ? before + state('out/x') : undefined;
+      // An input that was written again with the same bytes cannot be told from one that was swapped back.
+      const wasWritten = during?.text !== undefined && during.name.startsWith('src/');
+      if (ran)
+        safeFor = end === 'pass' && !wasWritten && inputs() === before ? before + state('out/x') : undefined;
       if (!ran || end !== 'kill') continue;
       p.remove('node_modules');
       fs.renameSync(p.path('frozen'), p.path('node_modules'));
