@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { processIds, readProc } from './proc.js';
 
 export interface ProcessInfo {
   pid: number;
@@ -7,14 +7,6 @@ export interface ProcessInfo {
   /** With the pid, this tells a process from a later one that got the same pid. */
   started: number;
   ended: boolean;
-}
-
-function readProc(pid: string | number, file: string): string {
-  try {
-    return readFileSync(`/proc/${pid}/${file}`, 'latin1');
-  } catch {
-    return ''; // Gone, or not ours.
-  }
 }
 
 function infoOf(pid: number): ProcessInfo | undefined {
@@ -39,9 +31,8 @@ export function trackDescendants(
   if (!self) return undefined;
   const known = new Map<number, number>();
   return () => {
-    const candidates = readdirSync('/proc')
-      .filter((name) => /^\d+$/.test(name))
-      .flatMap((name) => infoOf(Number(name)) ?? [])
+    const candidates = processIds()
+      .flatMap((pid) => infoOf(pid) ?? [])
       .filter((one) => !one.ended && one.started >= self.started && one.pid !== self.pid);
     const isMarked = (one: ProcessInfo): boolean =>
       `\0${readProc(one.pid, 'environ')}`.includes(`\0${marker}=`);

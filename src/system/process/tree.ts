@@ -18,6 +18,14 @@ export interface StartOptions {
   ownGroup: boolean;
 }
 
+export interface EndOptions {
+  /** False when a stop command has run in place of TERM. Default: true. */
+  sendsTerm?: boolean;
+}
+
+/** Whether a tree ended within its grace, needed KILL, or outlived even that. */
+export type TreeEnding = 'ended' | 'killed' | 'survived';
+
 /** A process that we started, with everything that it starts. */
 export interface ProcessTree {
   child: ChildProcess;
@@ -27,7 +35,9 @@ export interface ProcessTree {
   signal(name: NodeJS.Signals): void;
   /** Resolves to whether every process had ended within `ms`. */
   ended(ms: number): Promise<boolean>;
-  /** Sends TERM, waits `grace` milliseconds, sends KILL, and resolves to whether nothing is left. */
+  /** Sends TERM, waits `grace` milliseconds, and sends KILL to whatever is left. */
+  end(grace: number | undefined, options: EndOptions): Promise<TreeEnding>;
+  /** The same, resolving to whether nothing is left. */
   end(grace?: number): Promise<boolean>;
   /** Leaves whatever is still running to itself. */
   release(): void;
@@ -130,22 +140,43 @@ export function startProcess(
     watchdog?.kill('SIGKILL');
   }
 
-  async function end(grace = DEFAULT_GRACE_MS): Promise<boolean> {
-    let missed = false;
-    if (process.platform === 'win32' && pid && isRunning()) {
-      const killed = await taskkill(pid);
-      // taskkill also fails when a launcher exits by itself on losing its child, so only a survivor counts.
-      if (!killed) missed = !(await ended(500));
-    }
-    signal('SIGTERM');
-    let hasEnded = await ended(grace);
+  /** Windows has no TERM, and only taskkill finds a whole tree there. */
+  async function endOnWindows(): Promise<boolean> {
+    if (!pid || !isRunning() || (await taskkill(pid))) return true;
+    // taskkill also fails when a launcher exits by itself on losing its child, so only a survivor counts.
+    return ended(500);
+  }
+
+  async function killAll(): Promise<boolean> {
     // KILL is repeated because a process may have forked between our listing it and its death.
-    for (let round = 0; !hasEnded && round < 10; round++) {
+    for (let round = 0; round < 10; round++) {
       signal('SIGKILL');
-      hasEnded = await ended(200);
+      if (await ended(200)) return true;
     }
-    release();
-    return !missed && !isAlive();
+    return false;
+  }
+
+  async function endTree(grace = DEFAULT_GRACE_MS, { sendsTerm = true }: EndOptions = {}): Promise<TreeEnding> {
+    try {
+      if (process.platform === 'win32') {
+        if (!sendsTerm && (await ended(grace))) return 'ended';
+        if (await endOnWindows()) return sendsTerm ? 'ended' : 'killed';
+        await killAll();
+        return 'survived';
+      }
+      if (sendsTerm) signal('SIGTERM');
+      if (await ended(grace)) return 'ended';
+      return (await killAll()) ? 'killed' : 'survived';
+    } finally {
+      release();
+    }
+  }
+
+  function end(grace: number | undefined, options: EndOptions): Promise<TreeEnding>;
+  function end(grace?: number): Promise<boolean>;
+  async function end(grace?: number, options?: EndOptions): Promise<TreeEnding | boolean> {
+    const ending = await endTree(grace, options);
+    return options ? ending : ending !== 'survived';
   }
 
   return { child, status, signal, ended, end, release };
