@@ -1,11 +1,19 @@
 import { fileURLToPath } from 'node:url';
-import { available, http, socket } from '../conditions/built-ins.js';
+import { available, http, mysql, postgres, redis, socket } from '../conditions/built-ins.js';
 import type { Condition } from '../core/condition.js';
 
-/** The condition for one of wait-on's resource strings, if `word` is one. As there, plain `http://` sends HEAD. */
+/**
+ * The condition for a database's URL or one of wait-on's resource strings, if `word` is one.
+ * As in wait-on, plain `http://` sends HEAD.
+ */
 export function parseResource(word: string): Condition | undefined {
+  if (/^postgres(ql)?(\+\w+)?:\/\//i.test(word)) return postgres(word);
+  if (/^(mysql|mariadb)(\+\w+)?:\/\//i.test(word)) return mysql(word);
+  if (/^(redis|valkey)s?:\/\//i.test(word)) return redis(word);
+
   const [, scheme, rest = ''] = /^(tcp|socket|file|https?(?:-get)?):(.*)$/s.exec(word) ?? [];
   if (scheme === undefined) return undefined;
+  if (scheme === 'tcp' && rest.includes('@')) return socket(word);
   if (scheme === 'tcp') return socket(rest.replace(/^\/\/|\/$/g, ''));
   if (scheme === 'socket') return socket({ path: rest });
   if (scheme === 'file') return available(rest.startsWith('///') ? fileURLToPath(word) : rest);

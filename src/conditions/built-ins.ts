@@ -17,6 +17,7 @@ export { ci, env, nodeversion } from './machine/environment.js';
 export { hasfreespace } from './machine/hasfreespace.js';
 export { os } from './machine/os.js';
 export { succeeds } from './machine/succeeds.js';
+export { mysql, postgres, redis } from './network/databases.js';
 export { http } from './network/http.js';
 export { socket } from './network/socket.js';
 export { contains, equals, isfailure, isfalse, istrue, matches } from './strings.js';

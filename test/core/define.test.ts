@@ -55,7 +55,7 @@ for (const [build, code, message] of [
   [() => and('release'), 'INVALID_OPTION', /isset\('release'\)/],
   [() => and(Promise.resolve(true)), 'INVALID_OPTION', /in a function/],
   [() => http('localhost:3000'), 'INVALID_OPTION', /Did you mean 'http:\/\/localhost:3000'/],
-  [() => socket('http://localhost:1'), 'INVALID_OPTION', /use http/],
+  [() => socket('gopher2://localhost'), 'INVALID_OPTION', /needs a port/],
   [
     () => uptodate({ srcFiles: { dir: '.', include: 'x' }, targetFile: 'y' }),
     'UNKNOWN_OPTION',

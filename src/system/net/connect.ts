@@ -55,29 +55,40 @@ export async function withTimeout<T>(
 
 export type Address = { host: string; port: number } | { path: string };
 
-/** Resolves to a connected socket, which is closed when `signal` aborts. */
-export function openSocket(address: Address, signal: AbortSignal): Promise<Socket> {
+/** How long a peer gets to close its side, and so the most that it can delay this process's exit. */
+const LINGER_MS = 200;
+
+/**
+ * Closes a connection in the background, and drops whatever the peer still sends. To close it outright
+ * would answer those bytes, such as a greeting, with a reset.
+ */
+export function hangUp(socket: Socket): void {
+  if (socket.destroyed) return;
+  if (socket.connecting) {
+    socket.destroy();
+    return;
+  }
+  // The extra turn reads what has arrived while this process was busy.
+  const cancel = after(LINGER_MS, () => setImmediate(() => socket.destroy()));
+  socket.on('close', cancel).end().resume();
+}
+
+/** Resolves to a connected socket. When `signal` aborts it goes to `close`, which by default destroys it. */
+export function openSocket(
+  address: Address,
+  signal: AbortSignal,
+  close: (socket: Socket) => unknown = (socket) => socket.destroy(),
+): Promise<Socket> {
   return new Promise((resolve, reject) => {
     const socket = connect(
       'path' in address
         ? address
         : { host: withoutBrackets(address.host), port: address.port, ...addressOptions(address.host) },
     );
-    onAbort(signal, () => socket.destroy());
-    socket
-      .on('error', reject)
-      .on('connect', () =>
-        isSelfConnected(socket) ? reject(new Unreachable('connection refused')) : resolve(socket),
-      );
-  });
-}
-
-/** Connects and hangs up. Resolves to the address that accepted, and rejects if none does. */
-export function probe(address: Address, timeout: number, signal: AbortSignal | undefined): Promise<string> {
-  return withTimeout(timeout, signal, async (done) => {
-    const { remoteAddress, remoteFamily } = await openSocket(address, done);
-    if ('path' in address) return address.path;
-    const host = remoteFamily === 'IPv6' ? `[${remoteAddress}]` : remoteAddress;
-    return `${host}:${address.port}`;
+    onAbort(signal, () => close(socket));
+    socket.on('error', reject).on('connect', () => {
+      if (isSelfConnected(socket)) socket.destroy(new Unreachable('connection refused'));
+      else resolve(socket);
+    });
   });
 }

@@ -1,0 +1,101 @@
+import { once } from 'node:events';
+import { isIP, type Socket } from 'node:net';
+import { codeOf } from '../condition-error.js';
+import { hangUp, openSocket, type Address } from './connect.js';
+import { Unreachable } from './failure.js';
+import { withoutBrackets } from './loopback.js';
+
+const MAX_BYTES = 64 * 1024;
+
+export interface TlsSettings {
+  /** How much of the certificate has to be right. */
+  verify: 'nothing' | 'authority' | 'host';
+  ca?: string;
+}
+
+/** A short exchange with a server, of which at most 64 KiB is kept. A read rejects if it can never be met. */
+export class Conversation {
+  private socket!: Socket;
+  private unread = Buffer.alloc(0);
+  private received = 0;
+  private failure: Error | undefined;
+  private wake = (): void => {};
+
+  private constructor(private readonly address: Address) {}
+
+  /** Connects, and hangs up when `signal` aborts. */
+  static async open(address: Address, signal: AbortSignal): Promise<Conversation> {
+    const conversation = new Conversation(address);
+    // After startTls it is the TLS socket that has to be closed.
+    const close = (plain: Socket): void => hangUp(conversation.socket ?? plain);
+    conversation.listenTo(await openSocket(address, signal, close));
+    return conversation;
+  }
+
+  write(data: Buffer | string): void {
+    if (this.socket.writable) this.socket.write(data);
+  }
+
+  async read(length: number): Promise<Buffer> {
+    while (this.unread.length < length) await this.more();
+    const bytes = this.unread.subarray(0, length);
+    this.unread = this.unread.subarray(length);
+    return bytes;
+  }
+
+  async readLine(): Promise<string> {
+    while (!this.unread.includes('\n')) await this.more();
+    const line = await this.read(this.unread.indexOf('\n') + 1);
+    return line.toString().trimEnd();
+  }
+
+  async startTls({ verify, ca }: TlsSettings): Promise<void> {
+    const { connect, checkServerIdentity } = await import('node:tls');
+    if (this.unread.length > 0) throw new Unreachable('the server sent plain text where TLS should start');
+    if (!this.socket.writable) throw new Unreachable('the connection was closed before TLS could start');
+    const host = 'host' in this.address ? withoutBrackets(this.address.host) : 'localhost';
+    const secure = connect({
+      socket: this.socket,
+      host,
+      servername: isIP(host) ? undefined : host,
+      ca,
+      rejectUnauthorized: verify !== 'nothing',
+      checkServerIdentity: verify === 'host' ? checkServerIdentity : () => undefined,
+    });
+    this.listenTo(secure);
+    try {
+      await once(secure, 'secureConnect');
+    } catch (error) {
+      const isPlain = /WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG/.test(codeOf(error) ?? '');
+      throw isPlain ? new Unreachable('the server does not speak TLS') : error;
+    }
+  }
+
+  private listenTo(socket: Socket): void {
+    this.socket = socket;
+    socket
+      .on('data', (chunk: Buffer) => this.receive(chunk))
+      .on('error', (error) => this.fail(error))
+      .on('close', () => this.fail(new Unreachable('connected, but it hung up without an answer')));
+  }
+
+  private receive(chunk: Buffer): void {
+    const room = MAX_BYTES - this.received;
+    this.received += chunk.length;
+    if (room > 0) this.unread = Buffer.concat([this.unread, chunk.subarray(0, room)]);
+    if (this.received > MAX_BYTES) this.fail(new Unreachable('the answer is longer than 64 KiB'));
+    this.wake();
+  }
+
+  private fail(error: Error): void {
+    this.failure ??= error;
+    this.wake();
+  }
+
+  private more(): Promise<void> {
+    if (this.failure) return Promise.reject(this.failure);
+    return new Promise((resolve) => {
+      this.wake = resolve;
+    });
+  }
+}
