@@ -38,11 +38,10 @@ export async function oneRequest(): Promise<void> {
 
 /** From the thing becoming ready to the exit of a process that waits for it. `makeReady` returns the way back. */
 function reaction(command: string[], makeReady: () => Promise<() => unknown>): Trial {
-  let round = 0;
   return async () => {
     const { exited } = launch(command, SCRATCH);
-    // Steps of the golden ratio spread the moment evenly over anybody's polling cycle.
-    await sleep(1200 + ((round++ * 0.618) % 1) * 250);
+    // A second is a whole number of anybody's polling cycles, or many of them.
+    await sleep(1200 + Math.random() * 1000);
     const undo = await makeReady();
     const began = performance.now();
     await exited;
@@ -59,7 +58,7 @@ export async function reactions(): Promise<void> {
   const makeFile = (): Promise<() => unknown> =>
     Promise.resolve(writeFileSync(file, 'x')).then(() => () => rmSync(file));
   for (const [resource, makeReady, atMost] of [
-    [`tcp:localhost:${port}`, openPort, 0.25],
+    [`tcp:localhost:${port}`, openPort, 0.15],
     ['file:ready', makeFile, 0.05],
   ] as const) {
     const [ours, theirs] = [
@@ -68,7 +67,7 @@ export async function reactions(): Promise<void> {
     ];
     await race({
       title: `Ready to exit: ${resource.replace(/:.*/, '')}`,
-      runs: 15,
+      runs: 31,
       atMost,
       ours,
       peers: { 'wait-on': theirs },
@@ -78,7 +77,7 @@ export async function reactions(): Promise<void> {
 
 export async function idling(): Promise<void> {
   const port = await closedPort();
-  console.log('\nAn idle wait, from its 2nd to its 10th second');
+  console.log('\nAn idle wait, from 1 s to 15 s, and from 16 s to 24 s');
   for (const condition of [
     ['--socket', `${port}`],
     ['--http', `http://localhost:${port}`],
@@ -88,6 +87,8 @@ export async function idling(): Promise<void> {
       node('-r', here('workloads/idle-cpu.cjs'), ...runIf('--wait', '--quiet', ...condition).slice(1)),
       SCRATCH,
     ).exited;
-    verdict(`  ${condition[0]} ${Number(output).toFixed(1)}% of a core (under 3)`, Number(output) < 3);
+    const [early = NaN, late = NaN] = output.split(' ').map(Number);
+    verdict(`  ${condition[0]} at first ${early.toFixed(1)}% of a core (at most 10)`, early <= 10);
+    verdict(`  ${condition[0]} later ${late.toFixed(1)}% of a core (under 3)`, late < 3);
   }
 }

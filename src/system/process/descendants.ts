@@ -4,18 +4,28 @@ export interface ProcessInfo {
   pid: number;
   parent: number;
   group: number;
+  session: number;
+  name: string;
   /** With the pid, this tells a process from a later one that got the same pid. */
   started: number;
   ended: boolean;
 }
 
-function infoOf(pid: number): ProcessInfo | undefined {
+export function infoOf(pid: number): ProcessInfo | undefined {
   const stat = readProc(pid, 'stat');
   if (!stat) return undefined;
   const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
   // A zombie has ended, even if nothing reaps it; but it keeps its ports until its last thread is gone.
   const ended = /[ZX]/.test(fields[0] ?? '') && Number(fields[17]) <= 1;
-  return { pid, parent: Number(fields[1]), group: Number(fields[2]), started: Number(fields[19]), ended };
+  return {
+    pid,
+    name: stat.slice(stat.indexOf('(') + 1, stat.lastIndexOf(')')),
+    parent: Number(fields[1]),
+    group: Number(fields[2]),
+    session: Number(fields[3]),
+    started: Number(fields[19]),
+    ended,
+  };
 }
 
 /**

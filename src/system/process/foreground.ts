@@ -23,12 +23,14 @@ export async function runInForeground(
 ): Promise<Ending> {
   let last: { name: NodeJS.Signals; at: number } | undefined;
   let tree: ProcessTree | undefined;
+  let forwarding: Promise<void> | undefined;
   const relay = relaySignals(
     (name) => {
       last = { name, at: now() };
     },
-    // A program passes signals on to its own children as it sees fit. A shell does not.
-    (name) => ('argv' in command ? tree?.child.kill(name) : tree?.signal(name)),
+    (name) => {
+      forwarding = 'argv' in command ? tree?.signalProgram(name) : tree?.signal(name);
+    },
   );
   let stopListening = (): void => {};
   let cancelEnding = (): void => {};
@@ -42,8 +44,11 @@ export async function runInForeground(
     });
     const status = await started.status;
     await relay.caughtUp();
+    await forwarding;
     // On SIGINT a shell waits for its program. On the others it dies at once, while that may still be cleaning up.
-    if (last && last.name !== 'SIGINT' && 'line' in command) await started.ended(DEFAULT_GRACE_MS);
+    const mayOutliveIt =
+      last && last.name !== 'SIGINT' && ('line' in command || forwarding || signal?.aborted);
+    if (mayOutliveIt) await started.ended(DEFAULT_GRACE_MS);
     if (signal?.aborted) await started.end();
     // A command that stops cleanly on Ctrl-C has still been interrupted, and `a && b` must not go on to b.
     // One that carries on for long, such as a REPL, has only used the key.

@@ -23,3 +23,5 @@ export const processIds = (): number[] =>
   orElse(() => readdirSync('/proc'), [])
     .filter((name) => /^\d+$/.test(name))
     .map(Number);
+
+export const threadsOf = (pid: number): string[] => orElse(() => readdirSync(`/proc/${pid}/task`), []);

@@ -4,6 +4,7 @@ import { codeOf } from '../condition-error.js';
 import { uniqueSuffix } from '../files/write.js';
 import { now, sleep } from '../timing.js';
 import { CommandError, describeCommand, planLaunch, type Command } from './command.js';
+import { deliverOnce, kill, mayForward } from './deliver.js';
 import { trackDescendants, type ProcessInfo } from './descendants.js';
 import { withLocalBins, type Environment } from './environment.js';
 import { statusOfExit } from './signals.js';
@@ -32,10 +33,12 @@ export interface ProcessTree {
   /** The first process's status as a shell reports it. Rejects if it could not start. */
   status: Promise<number>;
   /** Signals every process of the tree, once each. */
-  signal(name: NodeJS.Signals): void;
+  signal(name: NodeJS.Signals): Promise<void>;
+  /** Signals the first process, which deals with its children as it sees fit, and those that are left behind. */
+  signalProgram(name: NodeJS.Signals): Promise<void>;
   /** Resolves to whether every process had ended within `ms`. */
   ended(ms: number): Promise<boolean>;
-  /** Sends TERM, waits `grace` milliseconds, and sends KILL to whatever is left. */
+  /** Sends TERM to whatever has not had it, waits `grace` milliseconds, and sends KILL to whatever is left. */
   end(grace: number | undefined, options: EndOptions): Promise<TreeEnding>;
   /** The same, resolving to whether nothing is left. */
   end(grace?: number): Promise<boolean>;
@@ -43,17 +46,9 @@ export interface ProcessTree {
   release(): void;
 }
 
-function kill(pid: number, signal: NodeJS.Signals | 0): boolean {
-  try {
-    return process.kill(pid, signal);
-  } catch {
-    return false;
-  }
-}
-
 /** A group of its own would outlive us if we were killed. This shell notices its input closing, and ends the group. */
 function startWatchdog(group: number): ChildProcess {
-  const script = `read _ || kill -s TERM -- -${group}`;
+  const script = `read _ || { kill -s TERM -- -${group}; kill -s CONT -- -${group}; }`;
   return spawn('/bin/sh', ['-c', script], {
     stdio: ['pipe', 'ignore', 'ignore'],
     detached: true,
@@ -109,13 +104,44 @@ export function startProcess(
     return list?.();
   }
 
-  function signal(name: NodeJS.Signals): void {
+  function signalAtOnce(name: NodeJS.Signals): void {
     const group = ourGroup();
     const others = members()?.filter((one) => one.group !== group);
     if (group) kill(-group, name);
     else if (!others) child.kill(name);
     for (const one of others ?? []) kill(one.pid, name);
   }
+
+  const hadTerm = new Set<number>();
+  let deliveries = Promise.resolve();
+
+  /** One after another, since each stops and resumes the tree. */
+  function deliver(name: NodeJS.Signals, send: () => Promise<number[]>): Promise<void> {
+    deliveries = deliveries.then(async () => {
+      const reached = await send();
+      if (name === 'SIGTERM') for (const one of reached) hadTerm.add(one);
+    });
+    return deliveries;
+  }
+
+  async function sendToAll(name: NodeJS.Signals, except?: ReadonlySet<number>): Promise<number[]> {
+    const all = members() ?? [];
+    if (all.some((one) => except?.has(one.pid)) || mayForward(all, name)) {
+      const list = (): ProcessInfo[] => (members() ?? []).filter((one) => !except?.has(one.pid));
+      return deliverOnce(name, { list, isTarget: () => true });
+    }
+    signalAtOnce(name);
+    return all.map((one) => one.pid);
+  }
+
+  async function sendToProgram(name: NodeJS.Signals): Promise<number[]> {
+    if (members()?.some((one) => one.parent === pid))
+      return deliverOnce(name, { list: () => members() ?? [], isTarget: (one) => one.pid === pid });
+    return child.kill(name) && pid ? [pid] : [];
+  }
+
+  const signal = (name: NodeJS.Signals): Promise<void> => deliver(name, () => sendToAll(name));
+  const signalProgram = (name: NodeJS.Signals): Promise<void> => deliver(name, () => sendToProgram(name));
 
   function isAlive(): boolean {
     const group = ourGroup();
@@ -150,13 +176,16 @@ export function startProcess(
   async function killAll(): Promise<boolean> {
     // KILL is repeated because a process may have forked between our listing it and its death.
     for (let round = 0; round < 10; round++) {
-      signal('SIGKILL');
+      signalAtOnce('SIGKILL');
       if (await ended(200)) return true;
     }
     return false;
   }
 
-  async function endTree(grace = DEFAULT_GRACE_MS, { sendsTerm = true }: EndOptions = {}): Promise<TreeEnding> {
+  async function endTree(
+    grace = DEFAULT_GRACE_MS,
+    { sendsTerm = true }: EndOptions = {},
+  ): Promise<TreeEnding> {
     try {
       if (process.platform === 'win32') {
         if (!sendsTerm && (await ended(grace))) return 'ended';
@@ -164,7 +193,7 @@ export function startProcess(
         await killAll();
         return 'survived';
       }
-      if (sendsTerm) signal('SIGTERM');
+      if (sendsTerm) await deliver('SIGTERM', () => sendToAll('SIGTERM', hadTerm));
       if (await ended(grace)) return 'ended';
       return (await killAll()) ? 'killed' : 'survived';
     } finally {
@@ -179,5 +208,5 @@ export function startProcess(
     return options ? ending : ending !== 'survived';
   }
 
-  return { child, status, signal, ended, end, release };
+  return { child, status, signal, signalProgram, ended, end, release };
 }
