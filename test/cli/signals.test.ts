@@ -1,6 +1,6 @@
+import test from 'ava';
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import test from 'ava';
 import { onWindows, project } from '../helpers/files.js';
 import { BIN, exitOf, isAlive, runIf, startOnTerminal, startRunIf, until } from '../helpers/processes.js';
 
@@ -50,6 +50,20 @@ for (const [form, command] of Object.entries(FORMS)) {
       });
     }
   }
+}
+
+for (const signal of ['SIGINT', 'SIGTERM']) {
+  linux(`${signal} to us alone gets past a program that dies of it, and we wait`, async (t) => {
+    const p = project(t, {
+      'child.js': CHILD,
+      'wrapper.js': `require('child_process').spawn('node', ['child.js', '0'], { stdio: 'inherit' });`,
+    });
+    const { child, sees } = startRunIf(p, ['true', '--', 'node', 'wrapper.js']);
+    await sees('ready');
+    child.kill(signal);
+    await exitOf({ child });
+    t.deepEqual([p.read('log'), isAlive(Number(p.read('pid')))], [`${signal} cleaned`, false]);
+  });
 }
 
 /** The processes that run-if has started in the group that it leads. */

@@ -1,11 +1,12 @@
 import { constants } from 'node:os';
 import { now, sleep } from '../timing.js';
 import { infoOf, type ProcessInfo } from './descendants.js';
-import { readProc, threadsOf } from './proc.js';
+import { argumentsOf, readProc, threadsOf } from './proc.js';
 
 /** How long a process gets to stop, and then to pass a signal on. One that is still busy has other work. */
 const BUSY_LIMIT_MS = 1000;
 const SHELL = /^(a|ba|da|k|mk|z)?sh$/;
+const YARN = /(^|\/)yarn(-[\d.]+)?(\.c?js)?$/;
 
 export function kill(pid: number, signal: NodeJS.Signals | 0): boolean {
   try {
@@ -55,6 +56,10 @@ function canPause(one: ProcessInfo): boolean {
   return !isJob && parent.name !== 'sudo';
 }
 
+/** Shells and Yarn sit out a signal, in the belief that a terminal has sent it to their children too. */
+const onlyWaits = (one: ProcessInfo): boolean =>
+  SHELL.test(one.name) || YARN.test(argumentsOf(one.pid)[1] ?? '');
+
 /** Stops the processes, parents first, with any that they fork meanwhile. Adds each to `found`. */
 async function pauseAll(list: () => ProcessInfo[], found: Map<number, ProcessInfo>): Promise<void> {
   for (let round = 0; round < 3; round++) {
@@ -98,7 +103,7 @@ export async function deliverOnce(signal: NodeJS.Signals, { list, isTarget }: De
     kill(one.pid, 'SIGCONT');
     const children = [...members.values()].filter((other) => other.parent === one.pid);
     if (hearsIt && children.length > 0) await untilTwice(() => isIdle(one.pid));
-    const leavesThem = hearsIt && (hasEnded(one) || SHELL.test(one.name));
+    const leavesThem = hearsIt && (hasEnded(one) || onlyWaits(one));
     await Promise.all(children.map((child) => resume(child, leavesThem)));
   }
 

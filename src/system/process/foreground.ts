@@ -23,7 +23,7 @@ export async function runInForeground(
 ): Promise<Ending> {
   let last: { name: NodeJS.Signals; at: number } | undefined;
   let tree: ProcessTree | undefined;
-  let forwarding: Promise<void> | undefined;
+  let forwarding: Promise<number[]> | undefined;
   const relay = relaySignals(
     (name) => {
       last = { name, at: now() };
@@ -44,11 +44,11 @@ export async function runInForeground(
     });
     const status = await started.status;
     await relay.caughtUp();
-    await forwarding;
+    const reached = await forwarding;
     // On SIGINT a shell waits for its program. On the others it dies at once, while that may still be cleaning up.
-    const mayOutliveIt =
-      last && last.name !== 'SIGINT' && ('line' in command || forwarding || signal?.aborted);
+    const mayOutliveIt = last && last.name !== 'SIGINT' && ('line' in command || signal?.aborted);
     if (mayOutliveIt) await started.ended(DEFAULT_GRACE_MS);
+    else if (reached) await started.ended(DEFAULT_GRACE_MS, reached);
     if (signal?.aborted) await started.end();
     // A command that stops cleanly on Ctrl-C has still been interrupted, and `a && b` must not go on to b.
     // One that carries on for long, such as a REPL, has only used the key.

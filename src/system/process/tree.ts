@@ -32,12 +32,12 @@ export interface ProcessTree {
   child: ChildProcess;
   /** The first process's status as a shell reports it. Rejects if it could not start. */
   status: Promise<number>;
-  /** Signals every process of the tree, once each. */
-  signal(name: NodeJS.Signals): Promise<void>;
+  /** Signals every process of the tree, once each, and resolves to their ids as far as they are known. */
+  signal(name: NodeJS.Signals): Promise<number[]>;
   /** Signals the first process, which deals with its children as it sees fit, and those that are left behind. */
-  signalProgram(name: NodeJS.Signals): Promise<void>;
-  /** Resolves to whether every process had ended within `ms`. */
-  ended(ms: number): Promise<boolean>;
+  signalProgram(name: NodeJS.Signals): Promise<number[]>;
+  /** Resolves to whether every process, or each of `only`, had ended within `ms`. */
+  ended(ms: number, only?: readonly number[]): Promise<boolean>;
   /** Sends TERM to whatever has not had it, waits `grace` milliseconds, and sends KILL to whatever is left. */
   end(grace: number | undefined, options: EndOptions): Promise<TreeEnding>;
   /** The same, resolving to whether nothing is left. */
@@ -113,13 +113,14 @@ export function startProcess(
   }
 
   const hadTerm = new Set<number>();
-  let deliveries = Promise.resolve();
+  let deliveries = Promise.resolve<number[]>([]);
 
   /** One after another, since each stops and resumes the tree. */
-  function deliver(name: NodeJS.Signals, send: () => Promise<number[]>): Promise<void> {
+  function deliver(name: NodeJS.Signals, send: () => Promise<number[]>): Promise<number[]> {
     deliveries = deliveries.then(async () => {
       const reached = await send();
       if (name === 'SIGTERM') for (const one of reached) hadTerm.add(one);
+      return reached;
     });
     return deliveries;
   }
@@ -140,8 +141,8 @@ export function startProcess(
     return child.kill(name) && pid ? [pid] : [];
   }
 
-  const signal = (name: NodeJS.Signals): Promise<void> => deliver(name, () => sendToAll(name));
-  const signalProgram = (name: NodeJS.Signals): Promise<void> => deliver(name, () => sendToProgram(name));
+  const signal = (name: NodeJS.Signals): Promise<number[]> => deliver(name, () => sendToAll(name));
+  const signalProgram = (name: NodeJS.Signals): Promise<number[]> => deliver(name, () => sendToProgram(name));
 
   function isAlive(): boolean {
     const group = ourGroup();
@@ -151,10 +152,10 @@ export function startProcess(
     return group !== undefined && kill(-group, 0);
   }
 
-  async function ended(ms: number): Promise<boolean> {
+  async function ended(ms: number, only?: readonly number[]): Promise<boolean> {
     const deadline = now() + ms;
     let pause = 2;
-    while (isAlive()) {
+    while (only ? members()?.some((one) => only.includes(one.pid)) : isAlive()) {
       if (now() >= deadline) return false;
       await sleep(pause);
       pause = Math.min(pause * 2, 50);
