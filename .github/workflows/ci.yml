@@ -23,6 +23,9 @@ jobs:
         with:
           node-version: ${{ matrix.node }}
           cache: npm
+      - name: Remove the image's MySQL, which conflicts with MariaDB
+        if: runner.os == 'Linux'
+        run: sudo apt-get remove -y '^mysql-(server|client)'
       - run: bash .ci/run
         shell: bash
 
