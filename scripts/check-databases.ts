@@ -96,8 +96,8 @@ async function checkMariadb(): Promise<void> {
   isTrue('MariaDB: on a Unix socket', 'mariadb://localhost?socket=maria.sock', greets);
   isTrue('MariaDB: sslmode=require', `${url}?sslmode=require`, greets);
   isTrue('MariaDB: VERIFY_IDENTITY', `${url}?ssl-mode=VERIFY_IDENTITY&ssl-ca=cert.pem`, greets);
-  check('MariaDB: sees no unfinished handshake', () =>
-    assert.doesNotMatch(server.log(), /Aborted connection.*(Got an error|Got timeout)|Bad handshake/),
+  check('MariaDB: each of those four handshakes was finished', () =>
+    assert.equal(server.log().match(/Access denied for user 'run-if'/g)?.length, 4, server.log()),
   );
   isFalse('MariaDB: an unknown certificate', `${url}?ssl-mode=VERIFY_CA`, /self-signed/);
   isFalse('MariaDB: is not PostgreSQL', `postgres://127.0.0.1:${server.port}`, /not PostgreSQL/);
