@@ -16,7 +16,7 @@ const EAGER_FOR_MS = 15_000;
 
 const FIRST_BACK_OFF_MS = 60;
 /** The processor time that is measured may be other tasks', so it can slow the checks down only this far. */
-const SLOWEST_FOR_CPU_MS = 90;
+const SLOWEST_FOR_CPU_MS = 150;
 const SLOWEST_MS = 500;
 
 const median = (values: readonly number[]): number =>
