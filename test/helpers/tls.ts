@@ -10,3 +10,15 @@ const pem = execFileSync(
 
 /** A self-signed certificate for loopback and app.test, made for this run. */
 export const TLS = { key: pem, cert: pem.slice(pem.indexOf('-----BEGIN CERTIFICATE')) };
+
+/** Another self-signed certificate, with a key that `passphrase` opens. */
+export function encryptedIdentity(passphrase) {
+  const args = ARGS.replace('-nodes ', '').replace('run-if-test', 'run-if-client').split(' ');
+  const both = execFileSync(
+    'openssl',
+    [...args, 'subjectAltName=DNS:client.test', '-passout', `pass:${passphrase}`],
+    { encoding: 'utf8', stdio: 'pipe' },
+  );
+  const border = both.indexOf('-----BEGIN CERTIFICATE');
+  return { key: both.slice(0, border), cert: both.slice(border), passphrase };
+}

@@ -52,8 +52,45 @@ function parseAuth(auth: string | { username: string; password: string }): strin
 
 type Certificate = string | Uint8Array;
 
+const isPemSource = (value: unknown): boolean => typeof value === 'string' || value instanceof Uint8Array;
+
+function parsePem(pem: Certificate): Certificate {
+  if (isPemSource(pem)) return pem;
+  throw invalid('must be PEM text or the path of a PEM file');
+}
+
+function parsePassphrase(passphrase: string | number): string {
+  if (typeof passphrase === 'string' || typeof passphrase === 'number') return String(passphrase);
+  throw invalid('must be text');
+}
+
+function checkJson(value: unknown, path: string[]): void {
+  if (Array.isArray(value) || isRecord(value)) {
+    for (const [key, item] of Object.entries(value)) checkJson(item, [...path, key]);
+    return;
+  }
+  const isJson = value === null || ['string', 'boolean'].includes(typeof value) || Number.isFinite(value);
+  if (!isJson) throw invalid(`${path.join('.')} is ${valueText(value)}, which JSON cannot hold`);
+}
+
+function fromJsonText(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+function parseJson(json: object | string): object {
+  const value = typeof json === 'string' ? fromJsonText(json) : json;
+  if (!isRecord(value) && !Array.isArray(value))
+    throw invalid("must be an object such as { status: 'up' }, a list, or the JSON text of one");
+  checkJson(value, []);
+  return value;
+}
+
 function parseCa(ca: Certificate | readonly Certificate[]): readonly Certificate[] {
-  if (asList(ca).every((one) => typeof one === 'string' || one instanceof Uint8Array)) return asList(ca);
+  if (asList(ca).every(isPemSource)) return asList(ca);
   throw invalid('must be PEM text or the path of a PEM file, or a list of these');
 }
 
@@ -88,7 +125,11 @@ export const HTTP_OPTIONS = {
   },
   bodyContains: { type: 'string', help: 'text that the body must contain' },
   bodyMatches: { type: 'pattern', help: 'a regular expression that the body must match' },
+  json: { type: 'any', parse: parseJson, help: 'an object that the JSON body must contain' },
   ca: { type: 'any', parse: parseCa, help: 'the certificates to trust: PEM text or files' },
+  cert: { type: 'any', parse: parsePem, help: 'a client certificate: PEM text or a file' },
+  key: { type: 'any', parse: parsePem, help: 'its private key, unless cert holds it: PEM text or a file' },
+  passphrase: { type: 'any', parse: parsePassphrase, help: 'what opens an encrypted key' },
   insecure: { type: 'boolean', default: false, help: 'whether to accept any certificate' },
   proxy: { type: 'string', parse: parseProxy, help: 'a proxy URL, or false to ignore the proxy variables' },
   socketPath: { type: 'string', help: 'a Unix socket or named pipe to connect to' },

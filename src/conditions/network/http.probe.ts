@@ -1,29 +1,38 @@
 import type { Outcome, Scope } from '../../core/condition.js';
 import { invalid } from '../../core/options/faults.js';
-import { resolvePath } from '../../system/files/paths.js';
+import { codeOf } from '../../system/condition-error.js';
 import { withTimeout } from '../../system/net/connect.js';
+import { basicAuth } from '../../system/net/credentials.js';
 import { describeFailure } from '../../system/net/failure.js';
-import { basicAuth, follow } from '../../system/net/follow.js';
+import { follow } from '../../system/net/follow.js';
 import { isLoopback } from '../../system/net/loopback.js';
+import type { Response } from '../../system/net/messages.js';
 import { proxyFor } from '../../system/net/proxy.js';
-import { readTextFile } from '../../system/text/decode.js';
 import { quote } from '../../system/text/quote.js';
 import { compileRegExp } from '../../system/text/regexp.js';
 import type { HttpOptions } from './http-options.js';
 import { DEFAULT_TIMEOUT_MS, socketFile } from './socket.js';
 
-function readCertificate(given: string | Uint8Array, baseDir: string): string {
-  const isPem = (text: string): boolean => text.includes('-----BEGIN ');
-  if (typeof given !== 'string') {
-    const text = Buffer.from(given).toString();
-    if (!isPem(text)) throw invalid("option 'ca': the buffer holds no PEM certificate", 'ca');
-    return text;
-  }
-  if (isPem(given)) return given;
-  const text = readTextFile(resolvePath(baseDir, given));
-  if (text === undefined) throw invalid(`option 'ca': ${given} does not exist`, 'ca');
-  if (!isPem(text)) throw invalid(`option 'ca': ${given} holds no PEM certificate`, 'ca');
-  return text;
+/** Says how the body differs from what was asked for, if it does. */
+async function bodyDifference(
+  response: Response,
+  options: HttpOptions,
+  pattern?: RegExp,
+): Promise<string | undefined> {
+  const { bodyContains: text, bodyMatches, json } = options;
+  const { searchBody } = await import('../../system/net/body.js');
+  const { missing, whole } = await searchBody(response, { text, pattern, wantsWhole: json !== undefined });
+  if (missing === 'text') return `the body does not contain ${quote(text ?? '')}`;
+  if (missing === 'pattern') return `the body does not match ${String(bodyMatches)}`;
+  return json && (await import('./http-json.js')).jsonDifference(whole, json);
+}
+
+function describeHttpFailure(error: unknown, { cert }: HttpOptions): string {
+  const alert = /^ERR_SSL_.*_ALERT_(.*)/.exec(codeOf(error) ?? '')?.[1];
+  if (alert === undefined) return describeFailure(error);
+  const refusal = `the server refused TLS (${alert.toLowerCase().replaceAll('_', ' ')})`;
+  if (!/CERTIFICATE|UNKNOWN_CA|HANDSHAKE_FAILURE/.test(alert)) return refusal;
+  return cert === undefined ? `${refusal}: it may want \`cert\` and \`key\`` : `${refusal}: check \`cert\``;
 }
 
 function adviceFor(status: number, method: string): string {
@@ -34,11 +43,19 @@ function adviceFor(status: number, method: string): string {
 }
 
 export async function tryRequesting(options: HttpOptions, scope: Scope): Promise<Outcome> {
-  const { requestMethod: method, status: ranges, bodyContains, bodyMatches, timeout } = options;
+  const {
+    requestMethod: method,
+    status: ranges,
+    bodyContains,
+    bodyMatches,
+    json,
+    insecure,
+    timeout,
+  } = options;
   const { context, evaluation } = scope;
   const url = new URL(options.url);
   const pattern = bodyMatches === undefined ? undefined : compileRegExp(bodyMatches);
-  const readsBody = bodyContains !== undefined || pattern !== undefined;
+  const readsBody = bodyContains !== undefined || pattern !== undefined || json !== undefined;
   if (readsBody && method === 'HEAD')
     throw invalid('the answer to HEAD has no body to search', 'requestMethod');
   if (!isLoopback(url.hostname) && !options.socketPath) evaluation.wait?.costly();
@@ -46,22 +63,24 @@ export async function tryRequesting(options: HttpOptions, scope: Scope): Promise
 
   const accepts = (status: number): boolean =>
     ranges?.some(([from, to]) => status >= from && status <= to) ?? status < options.errorsBeginAt;
+  const hasPem = options.ca !== undefined || options.cert !== undefined;
   const request = {
     url,
     method,
     headers: {
-      accept: '*/*',
+      // A dev server gives its page only to a client that names HTML, and an API may do the same for JSON.
+      accept: json ? 'application/json, */*' : 'text/html, */*',
       'user-agent': 'run-if',
       ...(options.auth !== undefined && { authorization: basicAuth(options.auth) }),
       ...options.headers,
     },
-    ca: options.ca?.map((one) => readCertificate(one, context.baseDir)),
-    insecure: options.insecure,
+    tls: hasPem ? (await import('./http-tls.js')).readTlsSettings(options, context) : { insecure },
     socketPath: options.socketPath && socketFile(context.baseDir, options.socketPath),
   };
   // Where the check has got to, since "connection refused" alone would blame the wrong machine.
   let stage = '';
   let viaProxy = '';
+  let firstResponse: Response | undefined;
   const policy = {
     // `status: 302` asks about the redirect itself.
     follows: (status: number) => options.followRedirects && !(accepts(status) && !accepts(200)),
@@ -70,6 +89,9 @@ export async function tryRequesting(options: HttpOptions, scope: Scope): Promise
       viaProxy = proxy ? `, through the proxy ${proxy.host}` : '';
       stage = (target.origin === url.origin ? '' : `, after a redirect to ${target.origin}`) + viaProxy;
       return proxy;
+    },
+    onResponse(response: Response) {
+      firstResponse ??= response;
     },
   };
 
@@ -84,18 +106,16 @@ export async function tryRequesting(options: HttpOptions, scope: Scope): Promise
       };
     if (!readsBody) return { result: true, observed: answered };
     stage = `, while searching the body (${answered})`;
-    const { findMissing } = await import('../../system/net/body.js');
-    const lacking = await findMissing(response, bodyContains, pattern);
-    if (!lacking) return { result: true, observed: `${answered} with the body asked for` };
-    const unmet =
-      lacking === 'text' ? `contain ${quote(bodyContains ?? '')}` : `match ${String(bodyMatches)}`;
-    return { result: false, observed: `${answered}, but the body does not ${unmet}` };
+    const difference = await bodyDifference(response, options, pattern);
+    if (difference) return { result: false, observed: `${answered}, but ${difference}` };
+    return { result: true, observed: `${answered} with the body asked for` };
   }
 
-  try {
-    return await withTimeout(timeout ?? DEFAULT_TIMEOUT_MS, scope.signal, ask);
-  } catch (error) {
-    scope.signal?.throwIfAborted();
-    return { result: false, observed: describeFailure(error) + stage };
-  }
+  const outcome = await withTimeout(timeout ?? DEFAULT_TIMEOUT_MS, scope.signal, ask).catch(
+    (error: unknown) => {
+      scope.signal?.throwIfAborted();
+      return { result: false, observed: describeHttpFailure(error, options) + stage };
+    },
+  );
+  return { ...outcome, localPort: firstResponse?.localPort };
 }

@@ -14,7 +14,18 @@ export const isSecretName = (name: string): boolean =>
       .toLowerCase(),
   );
 
-/** Returns a function that hides URL passwords, credentials in options, and the values of secret properties. */
+/** To the end of the block, or of as much of it as a message quotes. */
+const PRIVATE_KEY = /-----BEGIN [A-Z ]*PRIVATE KEY-----(?:[^'"`]*?-----END [A-Z ]*-----|[^'"`]*)/g;
+
+const KEY_OPTION = /([{ ,]['"]?key['"]?: ?)(?:'(?:\\.|[^'\\])*'|"[^"]*")/g;
+
+/** Hides private keys. The name `key` is too common to be secret, except beside `cert`. */
+function hideKeys(text: string): string {
+  const hidden = text.replace(PRIVATE_KEY, '***').replace(/(\bpassphrase['"]?: ?)-?\d[\d.]*/g, '$1***');
+  return /\bcert['"]?:/.test(text) ? hidden.replace(KEY_OPTION, "$1'***'") : hidden;
+}
+
+/** Returns a function that hides private keys, URL passwords, credentials in options, and the values of secret properties. */
 export function createMask(context: Context): (text: string) => string {
   const variables = Object.keys(context.env)
     .filter(isSecretName)
@@ -30,13 +41,14 @@ export function createMask(context: Context): (text: string) => string {
     .sort((a, b) => b.length - a.length);
   const known = secrets.length > 0 ? new RegExp(secrets.map(escapeRegExp).join('|'), 'g') : undefined;
   return (text) =>
-    (known ? text.replace(known, (found) => (/^'.{1,6}'$/.test(found) ? "'***'" : '***')) : text)
+    hideKeys(known ? text.replace(known, (found) => (/^'.{1,6}'$/.test(found) ? "'***'" : '***')) : text)
       .replace(/(:\/\/[^\s/:@]*):[^\s/]*@/g, '$1:***@')
       .replace(/([?&]([\w-]+)=)[^&\s'#]+/g, (all, key: string, name: string) =>
         isSecretName(name) ? `${key}***` : all,
       )
-      .replace(/([{ ]'?([\w-]+)'?: ?)(?:'(?:\\.|[^'\\])*'|"[^"]*")/g, (all, key: string, name: string) =>
-        isSecretName(name) ? `${key}'***'` : all,
+      .replace(
+        /([{ ,]['"]?([\w-]+)['"]?: ?)(?:'(?:\\.|[^'\\])*'|"[^"]*")/g,
+        (all, key: string, name: string) => (isSecretName(name) ? `${key}'***'` : all),
       )
       .replace(/(authorization: )(?!')[^'"\n]+/gi, '$1***');
 }

@@ -1,19 +1,9 @@
-import { pipeline, type Readable } from 'node:stream';
-import { createBrotliDecompress, createUnzip } from 'node:zlib';
 import { ConditionError } from '../condition-error.js';
 import { substringFinder } from '../text/search.js';
-import { Unreachable } from './failure.js';
+import { decompressed } from './decompress.js';
 import type { Response } from './messages.js';
 
 const MAX_BODY = 16 * 1024 * 1024;
-
-function decompressed({ body, headers }: Response): Readable {
-  const encoding = String(headers['content-encoding'] ?? 'identity').toLowerCase();
-  if (encoding === 'identity') return body;
-  if (!/^(x-gzip|gzip|deflate|br)$/.test(encoding))
-    throw new Unreachable(`the body is encoded as ${encoding}, which was not asked for`);
-  return pipeline(body, encoding === 'br' ? createBrotliDecompress() : createUnzip(), () => {});
-}
 
 function decoderFor({ headers }: Response): InstanceType<typeof TextDecoder> {
   try {
@@ -39,29 +29,36 @@ function patternFinder(pattern: RegExp): (piece: string, isLast: boolean) => boo
   };
 }
 
-/** Reads only until both the text and the pattern have been seen. Resolves to the one that was not, if any. */
-export async function findMissing(
-  response: Response,
-  text?: string,
-  pattern?: RegExp,
-): Promise<'text' | 'pattern' | undefined> {
-  const finders = new Map<'text' | 'pattern', (piece: string, isLast: boolean) => boolean>();
-  if (text !== undefined) finders.set('text', substringFinder(text));
-  if (pattern) finders.set('pattern', patternFinder(pattern));
-  const search = (piece: string, isLast: boolean): void => {
-    for (const [kind, found] of finders) if (found(piece, isLast)) finders.delete(kind);
-  };
-
+/** The body as text, piece by piece. Asking for more than the limit throws. */
+async function* piecesOf(response: Response): AsyncGenerator<[piece: string, isLast: boolean]> {
   const decoder = decoderFor(response);
   let size = 0;
-  for await (const chunk of decompressed(response) as AsyncIterable<Buffer>) {
+  for await (const chunk of decompressed(response)) {
     const room = MAX_BODY - size;
     size += chunk.length;
-    search(decoder.decode(chunk.subarray(0, room), { stream: true }), size > MAX_BODY);
-    if (finders.size === 0) return undefined;
+    yield [decoder.decode(chunk.subarray(0, room), { stream: true }), size > MAX_BODY];
     if (size > MAX_BODY)
       throw new ConditionError('LIMIT', 'the body is longer than the 16 MiB that are searched');
   }
-  search(decoder.decode(), true);
-  return [...finders.keys()][0];
+  yield [decoder.decode(), true];
+}
+
+/**
+ * Reads only until both the text and the pattern have been seen, unless the whole body is wanted.
+ * Resolves to the one that was not seen, if any, and to the body if it was wanted.
+ */
+export async function searchBody(
+  response: Response,
+  { text, pattern, wantsWhole }: { text?: string; pattern?: RegExp; wantsWhole: boolean },
+): Promise<{ missing?: 'text' | 'pattern'; whole: string }> {
+  const finders = new Map<'text' | 'pattern', (piece: string, isLast: boolean) => boolean>();
+  if (text !== undefined) finders.set('text', substringFinder(text));
+  if (pattern) finders.set('pattern', patternFinder(pattern));
+  let whole = '';
+  for await (const [piece, isLast] of piecesOf(response)) {
+    for (const [kind, found] of finders) if (found(piece, isLast)) finders.delete(kind);
+    if (wantsWhole) whole += piece;
+    else if (finders.size === 0) break;
+  }
+  return { missing: [...finders.keys()][0], whole };
 }

@@ -1,4 +1,13 @@
 import type { Readable } from 'node:stream';
+import type { SecureContext } from 'node:tls';
+
+export interface TlsSettings {
+  /** Whom to trust, and the client's certificate. */
+  forServer?: SecureContext;
+  /** Whom to trust. */
+  forProxy?: SecureContext;
+  insecure?: boolean;
+}
 
 export interface Request {
   url: URL;
@@ -7,8 +16,7 @@ export interface Request {
   headers: Record<string, string>;
   proxy?: URL;
   socketPath?: string;
-  ca?: (string | Buffer)[];
-  insecure?: boolean;
+  tls: TlsSettings;
   /** Aborting closes the connection, whatever state it is in. Every request must be aborted in the end. */
   signal: AbortSignal;
 }
@@ -17,4 +25,6 @@ export interface Response {
   status: number;
   headers: Record<string, string | string[] | undefined>;
   body: Readable;
+  /** The server's TCP port, if it is on this machine and was reached without a proxy. */
+  localPort?: number;
 }

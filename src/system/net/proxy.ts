@@ -1,7 +1,23 @@
 import { BlockList, isIP } from 'node:net';
 import { ConditionError } from '../condition-error.js';
 import type { Environment } from '../process/environment.js';
+import type { Address } from './connect.js';
 import { isLoopback, withoutBrackets } from './loopback.js';
+import type { Request } from './messages.js';
+
+export function portOf({ port, protocol }: URL): number {
+  if (port) return Number(port);
+  if (protocol.startsWith('socks')) return 1080;
+  return protocol === 'https:' ? 443 : 80;
+}
+
+/** Where a request goes when there is no proxy. */
+export const serverAddress = ({ url, socketPath }: Request): Address =>
+  socketPath ? { path: socketPath } : { host: url.hostname, port: portOf(url) };
+
+/** The proxy, if it is to get the request itself. Many allow CONNECT to port 443 only, so plain HTTP is not tunnelled. */
+export const forwardingProxy = ({ url, proxy }: Request): URL | undefined =>
+  url.protocol === 'http:' && proxy?.protocol.startsWith('http') ? proxy : undefined;
 
 function inSubnet(host: string, entry: string): boolean {
   const [network = '', bits] = entry.split('/');
@@ -14,7 +30,7 @@ function inSubnet(host: string, entry: string): boolean {
 
 function isExempt(url: URL, noProxy: string): boolean {
   const host = withoutBrackets(url.hostname);
-  const port = url.port || (url.protocol === 'https:' ? '443' : '80');
+  const port = String(portOf(url));
   return noProxy
     .toLowerCase()
     .split(/[\s,]+/)
@@ -29,11 +45,15 @@ function isExempt(url: URL, noProxy: string): boolean {
 
 function parseProxy(text: string, source: string): URL {
   const address = text.includes('://') ? text : `http://${text}`;
-  if (URL.canParse(address) && /^(https?|socks5?):/i.test(address)) return new URL(address);
+  if (URL.canParse(address) && /^(https?|socks(4a?|5h?)?):\/\/[^/]/i.test(address)) return new URL(address);
   // The value is left out, as it may hold a password.
-  throw new ConditionError('INVALID_OPTION', `${source} is not an http://, https:// or socks5:// URL`, {
-    option: 'proxy',
-  });
+  throw new ConditionError(
+    'INVALID_OPTION',
+    `${source} is not an http://, https://, socks4:// or socks5:// URL`,
+    {
+      option: 'proxy',
+    },
+  );
 }
 
 /** The proxy for a URL: the one asked for (false: none), or the one that the usual variables name. */

@@ -1,34 +1,53 @@
-import { request as plainRequest, type IncomingMessage } from 'node:http';
-import { openSocket } from './connect.js';
+import { request as httpRequest, type IncomingMessage } from 'node:http';
+import type { Socket } from 'node:net';
+import type { TLSSocket } from 'node:tls';
+import { onAbort } from '../timing.js';
+import { hangUp, openSocket } from './connect.js';
+import { proxyHeaders } from './credentials.js';
+import { lenientStream, MAX_HEAD } from './lenient-stream.js';
+import { isLoopback } from './loopback.js';
 import type { Request, Response } from './messages.js';
+import { forwardingProxy, serverAddress } from './proxy.js';
 
-async function sendPlain({ url, method, headers, socketPath, signal }: Request): Promise<Response> {
-  // The request is built only once there is a connection, which keeps polling a closed port cheap.
-  const socket = await openSocket(
-    socketPath ? { path: socketPath } : { host: url.hostname, port: Number(url.port || 80) },
-    signal,
-  );
+function sendHttp1(request: Request, socket: Socket): Promise<Response> {
+  const { url, method, headers, signal } = request;
+  const proxy = forwardingProxy(request);
+  const stream = lenientStream(socket);
+  onAbort(signal, () => stream.destroy());
   return new Promise((resolve, reject) => {
     const options = {
       method,
-      path: url.pathname + url.search,
-      headers: { host: url.host, ...headers },
-      createConnection: () => socket,
+      path: (proxy ? url.origin : '') + url.pathname + url.search,
+      headers: { host: url.host, ...(proxy && proxyHeaders(proxy)), ...headers },
+      createConnection: () => stream,
+      // Strictness guards a connection that is shared or used again, and this one is neither.
+      insecureHTTPParser: true,
+      maxHeaderSize: 2 * MAX_HEAD,
     };
     const answer = (body: IncomingMessage): void =>
       resolve({ status: body.statusCode ?? 0, headers: body.headers, body });
-    plainRequest(options, answer).on('upgrade', answer).on('error', reject).end();
+    const outgoing = httpRequest(options, answer);
+    outgoing.maxHeadersCount = 0;
+    outgoing.on('upgrade', answer).on('error', reject).end();
   });
 }
 
-/**
- * Sends one request and resolves at its headers. undici speaks TLS, HTTP/2 and to proxies, but
- * loading it takes several times as long as a whole plain check, so that goes through node:http.
- */
+function localPortOf({ remoteAddress, localAddress, remotePort }: Socket): number | undefined {
+  if (remoteAddress === undefined) return undefined;
+  return isLoopback(remoteAddress) || remoteAddress === localAddress ? remotePort : undefined;
+}
+
+/** Sends one request and resolves at its headers. The code for TLS, proxies and HTTP/2 loads only when needed. */
 export async function send(request: Request): Promise<Response> {
   const isPlain = request.url.protocol === 'http:' && !request.proxy;
-  const sendRequest = isPlain ? sendPlain : (await import('./send-undici.js')).sendWithUndici;
-  const response = await sendRequest(request);
+  // The request is built only once there is a connection, which keeps polling a closed port cheap.
+  const socket = isPlain
+    ? await openSocket(serverAddress(request), request.signal, hangUp)
+    : await (await import('./route.js')).openRoute(request);
+  const localPort = request.proxy ? undefined : localPortOf(socket);
+  const isHttp2 = (socket as Partial<TLSSocket>).alpnProtocol === 'h2';
+  const sendRequest = isHttp2 ? (await import('./send-http2.js')).sendHttp2 : sendHttp1;
+  const response = await sendRequest(request, socket);
   response.body.on('error', () => {}); // Closing the connection under an unread body is no fault.
-  return response;
+  return { ...response, localPort };
 }

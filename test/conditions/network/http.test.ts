@@ -1,10 +1,10 @@
+import test from 'ava';
 import fs from 'node:fs';
 import http1 from 'node:http';
 import http2 from 'node:http2';
 import https from 'node:https';
 import net from 'node:net';
 import zlib from 'node:zlib';
-import test from 'ava';
 import { explain, http, socket, waitfor } from '../../../src/index.js';
 import { onWindows, project, refusal } from '../../helpers/files.js';
 import { runIf } from '../../helpers/processes.js';
@@ -17,8 +17,8 @@ const ca = TLS.cert;
 const ask = (url, options = {}) => explain(http(url, { ca, ...options }));
 
 const TRANSPORTS = {
-  'node:http': ['http', (handler) => http1.createServer(handler)],
-  undici: ['https', (handler) => https.createServer(TLS, handler)],
+  HTTP: ['http', (handler) => http1.createServer(handler)],
+  HTTPS: ['https', (handler) => https.createServer(TLS, handler)],
   'HTTP/2': ['https', (handler) => http2.createSecureServer(TLS, handler)],
 };
 

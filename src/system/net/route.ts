@@ -1,0 +1,90 @@
+import { X509Certificate } from 'node:crypto';
+import dns from 'node:dns';
+import { isIP, isIPv6, type Socket } from 'node:net';
+import { checkServerIdentity, connect, type ConnectionOptions, type PeerCertificate } from 'node:tls';
+import { promisify } from 'node:util';
+import { hangUp, openSocket, type Address } from './connect.js';
+import { isLocalhost, withoutBrackets } from './loopback.js';
+import type { Request } from './messages.js';
+import { forwardingProxy, portOf, serverAddress } from './proxy.js';
+import { openTunnel, TargetUnreachable } from './tunnel.js';
+
+/** Some Node 22 releases take an IPv6 address for a host name, and so refuse a certificate that is made out to it. */
+const checkIdentity = (host: string, certificate: PeerCertificate): Error | undefined =>
+  isIPv6(host) && new X509Certificate(certificate.raw).checkIP(host)
+    ? undefined
+    : checkServerIdentity(host, certificate);
+
+interface Connection {
+  /** The outermost layer, which is the one to write to and to close. */
+  socket: Socket;
+}
+
+async function open(address: Address, signal: AbortSignal): Promise<Connection> {
+  signal.throwIfAborted();
+  const layers: Partial<Connection> = {};
+  const socket = await openSocket(address, signal, (tcp) => hangUp(layers.socket ?? tcp));
+  return Object.assign(layers, { socket });
+}
+
+function addTls(connection: Connection, name: string, options: ConnectionOptions): Promise<void> {
+  const host = withoutBrackets(name);
+  return new Promise((resolve, reject) => {
+    const servername = isIP(host) ? undefined : host;
+    const { socket } = connection;
+    connection.socket = connect({ ...options, socket, host, servername, checkServerIdentity: checkIdentity })
+      .on('secureConnect', resolve)
+      .on('error', reject);
+  });
+}
+
+/** Without `insecure` the choice is left to Node, which reads NODE_TLS_REJECT_UNAUTHORIZED. */
+const strictness = ({ tls }: Request): ConnectionOptions =>
+  tls.insecure ? { rejectUnauthorized: false } : {};
+
+/** What to ask the proxy for. As in curl, socks4:// and socks5:// get addresses, and the others the name. */
+async function targetsFor(host: string, { protocol }: URL): Promise<string[]> {
+  if (isIP(host) || !/^socks[45]:$/.test(protocol)) return [host];
+  const family = protocol === 'socks4:' ? 4 : 0;
+  if (isLocalhost(host)) return family ? ['127.0.0.1'] : ['127.0.0.1', '::1'];
+  const found = await promisify(dns.lookup)(host, { all: true, family });
+  return found.map(({ address }) => address);
+}
+
+async function throughProxy(request: Request, proxy: URL): Promise<Connection> {
+  const { url, tls, signal } = request;
+  let failure: unknown;
+  for (const host of await targetsFor(withoutBrackets(url.hostname), proxy)) {
+    const connection = await open({ host: proxy.hostname, port: portOf(proxy) }, signal);
+    if (proxy.protocol === 'https:')
+      await addTls(connection, proxy.hostname, { ...strictness(request), secureContext: tls.forProxy });
+    try {
+      if (!forwardingProxy(request)) await openTunnel(connection.socket, proxy, { host, port: portOf(url) });
+      return connection;
+    } catch (error) {
+      if (!(error instanceof TargetUnreachable)) throw error;
+      failure ??= error;
+    }
+  }
+  throw failure;
+}
+
+/** The name that the certificate must have: that in a `Host` header, or else the URL's. */
+function serverName({ url, headers }: Request): string {
+  const named = headers.host?.replace(/:\d+$/, '');
+  return named && !isIP(withoutBrackets(named)) ? named : url.hostname;
+}
+
+/** Opens a connection that needs TLS, a proxy or both. It is closed when the request's signal aborts. */
+export async function openRoute(request: Request): Promise<Socket> {
+  const { url, proxy, tls, signal } = request;
+  const connection = proxy ? await throughProxy(request, proxy) : await open(serverAddress(request), signal);
+  if (url.protocol === 'https:') {
+    await addTls(connection, serverName(request), {
+      ...strictness(request),
+      secureContext: tls.forServer,
+      ALPNProtocols: ['h2', 'http/1.1'],
+    });
+  }
+  return connection.socket;
+}
