@@ -91,7 +91,10 @@ for (const [transport, [scheme, create]] of Object.entries(TRANSPORTS)) {
     const url = await start(t, (_, response) =>
       response.writeHead(200, { 'content-encoding': 'gzip' }).end(zlib.gzipSync(`${' '.repeat(2 ** 24)}x`)),
     );
-    await t.throwsAsync(ask(url, { bodyContains: 'x', bodyMatches: 'x' }), refusal('LIMIT', /16 MiB/));
+    await t.throwsAsync(
+      ask(url, { bodyContains: 'x', bodyMatches: 'x', timeout: 0 }),
+      refusal('LIMIT', /16 MiB/),
+    );
   });
 
   test(`${transport}: credentials follow a relative redirect, and not one to another origin`, async (t) => {
@@ -119,8 +122,8 @@ for (const [transport, [scheme, create]] of Object.entries(TRANSPORTS)) {
     const url = await start(t, ({ url }, response) =>
       response.writeHead(url === '/0' ? 200 : 308, { location: `/${url.slice(1) - 1}` }).end(),
     );
-    t.true((await ask(`${url}/10`)).result);
-    await t.throwsAsync(ask(`${url}/11`), refusal('LIMIT', /more than 10 times/));
+    t.true((await ask(`${url}/10`, { timeout: 0 })).result);
+    await t.throwsAsync(ask(`${url}/11`, { timeout: 0 }), refusal('LIMIT', /more than 10 times/));
     t.is((await ask(`${url}/11`, { status: 308 })).observed, 'answered 308');
   });
 
