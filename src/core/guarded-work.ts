@@ -11,8 +11,15 @@ export interface Fact {
   key?: string;
   /** The file that it was read from, which the work may also edit or make. */
   file?: string;
+  /** Set if the work may read that file at any time while it runs. */
+  isReadByWork?: boolean;
   /** Set if only some runs know it at all. It then counts only between two that do. */
   isOptional?: boolean;
+}
+
+export interface FileWatch {
+  /** Stops, and resolves to words for a file that was there only for a while. `isExempt` takes absolute paths. */
+  close(isExempt: (path: string) => boolean): Promise<string | undefined>;
 }
 
 /** What a piece of work has left for those that depend on it: its outputs, or else its inputs. */
@@ -22,6 +29,7 @@ export interface Product {
   newest(): number;
   /** Whether a listing from this base directory has all its files. */
   isAmong(listing: Listing, baseDir: string): boolean;
+  watch(): FileWatch;
   /** Words for something that has happened to its files since, passing over the absolute paths that `isExempt` accepts. */
   findDisturbance(isExempt: (path: string) => boolean): Promise<string | undefined>;
 }

@@ -23,10 +23,12 @@ function writtenFiles(before: Tree, after: Tree, baseDir: string): string[] {
   const places = placesOf(before);
   return pathsOf(after).filter((path, here) => {
     const there = places.get(path);
-    if (there === undefined || isManifest(path)) return false;
+    if (there === undefined) return false;
     const moved = (field: number): boolean =>
       stampField(before, there, field) !== stampField(after, here, field);
-    if (moved(MTIME) || moved(INODE)) return true;
+    // Writing a manifest again gives it a new time. Moving it away and back does not.
+    if (moved(MTIME)) return !isManifest(path);
+    if (moved(INODE)) return true;
     // Making a hard link, as some copies do, moves the change time too.
     return moved(CTIME) && statIfExists(resolve(baseDir, path))?.nlink === 1;
   });

@@ -43,6 +43,7 @@ function implicitFacts({ baseDir, platform }: Context): Fact[] {
       label: relativeName(baseDir, file),
       value: hashLockfile(file),
       file,
+      isReadByWork: true,
     })),
     { label: "Node's major version", value: process.versions.node.split('.')[0] },
     {

@@ -1,6 +1,7 @@
 // What comes and goes while work runs, which a look before and a look after cannot show.
 import { lstatSync, readFileSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
+import type { FileWatch } from '../../core/guarded-work.js';
 import { watchFolders } from '../../system/files/folder-events.js';
 import { pathsOf, type ListedFolder } from '../../system/files/listing.js';
 import { enterFolder, selectsWholeFolder } from '../../system/files/pattern-set.js';
@@ -14,11 +15,6 @@ interface Visitor {
   name: string;
   /** Undefined if it was gone before we could look. */
   wasFolder: boolean | undefined;
-}
-
-export interface InputWatch {
-  /** Stops, and resolves to words for an input that was there only for a while. `isExempt` takes absolute paths. */
-  close(isExempt: (path: string) => boolean): Promise<string | undefined>;
 }
 
 /** Vite and tsup put a compiled copy of their config beside it for a moment. */
@@ -41,7 +37,7 @@ function couldHoldInput({ place: { folder, fileset }, name, wasFolder }: Visitor
   return (wasFolder ?? !name.includes('.')) && enterFolder(folder.patterns, name) !== undefined;
 }
 
-export function watchInputs({ inputs, outputs, isIgnored }: Observation, baseDir: string): InputWatch {
+export function watchInputs({ inputs, outputs, isIgnored }: Observation, baseDir: string): FileWatch {
   const paths = pathsOf(inputs);
   const files = new Set(paths);
   const read = (path: string): Buffer | undefined => attempt(() => readFileSync(resolve(baseDir, path)));

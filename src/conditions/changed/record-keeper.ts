@@ -1,16 +1,23 @@
 import { rmSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Evaluation } from '../../core/condition.js';
-import type { Fact, GuardedWork, Product, RecordKeeper, WorkEnding } from '../../core/guarded-work.js';
+import type {
+  Fact,
+  FileWatch,
+  GuardedWork,
+  Product,
+  RecordKeeper,
+  WorkEnding,
+} from '../../core/guarded-work.js';
 import { say } from '../../core/output/say.js';
 import { messageOf } from '../../system/condition-error.js';
 import { differences } from '../../system/files/differences.js';
-import { countOf, holdsAll, MTIME, pathsOf, stampField } from '../../system/files/listing.js';
-import { fingerprint } from './cache.js';
+import { pathsOf } from '../../system/files/listing.js';
 import { exemptions, findChangedFile, findDisturbance } from './disturbance.js';
 import { hashFacts, hashValues, ownFacts } from './facts.js';
-import { watchInputs, type InputWatch } from './input-watch.js';
+import { watchInputs } from './input-watch.js';
 import { observe, observeOutputs, type Observation, type Tree } from './observe.js';
+import { createProduct, filesBehind } from './product.js';
 import { outputNames, type Question } from './question.js';
 import { writeRecord, type SuccessRecord } from './records.js';
 import { warnOfOutputs } from './warnings.js';
@@ -39,13 +46,6 @@ function stampOf(path: string): string | undefined {
   }
 }
 
-function newestIn(tree: Tree): number {
-  let newest = 0;
-  for (let index = 0; index < countOf(tree); index++)
-    newest = Math.max(newest, stampField(tree, index, MTIME));
-  return newest;
-}
-
 /** Returns a function that gives the absolute paths of those files which are still in the tree. */
 function inBoth(paths: readonly string[], tree: Tree, baseDir: string): () => Set<string> {
   let both: Set<string> | undefined;
@@ -63,8 +63,9 @@ export class Keeper implements RecordKeeper {
   /** Without it nothing is recorded. */
   start: Start | undefined;
   private recordStamp: string | undefined;
-  private watch: InputWatch | undefined;
-  private upstream: Product[] = [];
+  private watches: FileWatch[] = [];
+  /** What the work reads beside its inputs. */
+  private others: Product[] = [];
   private latest: { seen: Observation; generation: number } | undefined;
 
   constructor(
@@ -95,8 +96,14 @@ export class Keeper implements RecordKeeper {
   async open(): Promise<void> {
     this.drop();
     if (!this.start) return;
-    this.upstream = await this.start.products();
-    this.watch = watchInputs(this.start.seen, this.evaluation.context.baseDir);
+    this.others = [
+      ...(await this.start.products()),
+      ...(await filesBehind(this.start.ownFacts, this.evaluation)),
+    ];
+    this.watches = [
+      watchInputs(this.start.seen, this.evaluation.context.baseDir),
+      ...this.others.map((one) => one.watch()),
+    ];
   }
 
   async close(ending: WorkEnding): Promise<void> {
@@ -120,13 +127,10 @@ export class Keeper implements RecordKeeper {
 
   async product(): Promise<Product> {
     const tree = await this.madeNow();
-    const { baseDir } = this.evaluation.context;
-    return {
-      digest: fingerprint(tree.paths, tree.hashes, [...tree.traits]),
-      newest: () => newestIn(tree),
-      isAmong: (listing, from) => from === baseDir && holdsAll(listing, tree),
-      findDisturbance: async (isExempt) => findDisturbance(tree, await this.madeNow(), baseDir, isExempt),
-    };
+    const seen = this.latest?.seen as Observation;
+    const files =
+      this.question.outputs.length > 0 ? { inputs: tree, outputs: { ...tree, folders: [] } } : seen;
+    return createProduct(files, this.evaluation.context.baseDir, () => this.madeNow());
   }
 
   /** The record for these files and facts. */
@@ -161,9 +165,8 @@ export class Keeper implements RecordKeeper {
   }
 
   private async stopWatching(isExempt: (path: string) => boolean): Promise<string | undefined> {
-    const { watch } = this;
-    this.watch = undefined;
-    return watch?.close(isExempt);
+    const found = await Promise.all(this.watches.splice(0).map((watch) => watch.close(isExempt)));
+    return found.find((words) => words !== undefined);
   }
 
   /** Looks at everything again. `problem` says what did not stay as it was at the start. */
@@ -185,7 +188,7 @@ export class Keeper implements RecordKeeper {
       findDisturbance(start.seen.inputs, seen.inputs, context.baseDir, mayChange) ??
       transient ??
       findChangedFile(start.ownFacts, factsNow, isExempt);
-    for (const product of this.upstream) change ??= await product.findDisturbance(isExempt);
+    for (const product of this.others) change ??= await product.findDisturbance(isExempt);
     // Values count as the work got them, and files as it left them.
     const facts = [
       ...start.ownFacts.filter(({ file }) => file === undefined),

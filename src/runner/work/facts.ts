@@ -1,8 +1,9 @@
+import { createHash } from 'node:crypto';
 import type { Test } from '../../core/condition.js';
 import type { Context } from '../../core/context.js';
 import type { Fact } from '../../core/guarded-work.js';
 import { identityOf } from '../../core/text-form.js';
-import { loadedSources, sourcesOnDisk, type Sources } from '../../system/files/own-modules.js';
+import { loadedSources, sourcesOnDisk } from '../../system/files/own-modules.js';
 import { relativeName } from '../../system/files/paths.js';
 import { describeCommand } from '../../system/process/command.js';
 import { findCalls } from './scripts.js';
@@ -18,6 +19,18 @@ const READS_PROPERTIES = /\b(run-if|gulp|grunt|RUN_IF_PROPERTIES)\b/;
 function linesInCode(code: string): string[] {
   const strings = [...code.matchAll(/(['"`])((?:\\.|(?!\1)[^\\\n])*)\1/g)].map((match) => match[2] ?? '');
   return /\b(exec|spawn|fork)|\$`/.test(code) ? [...strings, strings.join(' ')] : [];
+}
+
+/** By the text of a module, since all the tasks of a config ask about the same ones. */
+const digests = new Map<string, { hash: string; variables: string[] }>();
+
+function digestOf(text: string): { hash: string; variables: string[] } {
+  const digest = digests.get(text) ?? {
+    hash: createHash('sha256').update(text).digest('hex'),
+    variables: variablesInCode(text),
+  };
+  digests.set(text, digest);
+  return digest;
 }
 
 function propertyFacts(work: Work, mayUseAny: boolean, context: Context): Fact[] {
@@ -42,14 +55,20 @@ export async function factsOf(work: Work, test: Test, context: Context): Promise
   const scripts = sourcesOnDisk(calls.files);
 
   // A config's variables are in the words of its commands by now, but a function may use them at any time.
-  const javaScript = functions.length > 0 ? [...code, ...definitions.values()] : [];
+  const inModules =
+    functions.length > 0 ? [...definitions.values()].flatMap((text) => digestOf(text).variables) : [];
   const variables = new Set([
     ...variablesInTest(identityOf(test)),
     ...calls.lines.flatMap(variablesInShell),
-    ...javaScript.flatMap(variablesInCode),
+    ...code.flatMap(variablesInCode),
+    ...inModules,
   ]);
-  const fileFacts = (sources: Sources): Fact[] =>
-    [...sources].map(([file, value]) => ({ label: relativeName(baseDir, file), value, file }));
+  const fileFacts = [...new Map([...scripts, ...definitions])].map(([file, text]) => ({
+    label: relativeName(baseDir, file),
+    value: digestOf(text).hash,
+    file,
+    isReadByWork: scripts.has(file),
+  }));
   const usesManifest = [...variables].some((name) => name.startsWith('npm_package_'));
   const mayUseAny =
     work.mayUseAnyProperty === true || calls.lines.some((line) => READS_PROPERTIES.test(line));
@@ -64,6 +83,6 @@ export async function factsOf(work: Work, test: Test, context: Context): Promise
       value: JSON.stringify(usesManifest ? [all, name, version, config] : (all ?? {})),
       file,
     })),
-    ...fileFacts(new Map([...scripts, ...definitions])),
+    ...fileFacts,
   ];
 }

@@ -147,10 +147,8 @@ export class Model {
     const befall = (plan) => {
       this.seen[kind]++;
       if (kind === 'edit' || kind === 'swap') {
-        // A lockfile may be written again, and a dependency's files are only compared before and after.
-        const isOwn = edit.name.startsWith(`${RECIPES[name].changed.inputs}/`);
-        const isWatched =
-          isOwn || (edit.name !== 'package-lock.json' && entryAt(p.path(edit.name))?.text !== undefined);
+        // A lockfile may be written again with the same bytes, and a swap within one tick looks like that.
+        const isWatched = edit.name !== 'package-lock.json';
         const undo = this.apply(edit);
         const writes = plan();
         if (kind === 'swap' && isWatched) undo();

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import test from 'ava';
-import { changed } from '../../../src/index.js';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { changed, run, task } from '../../../src/index.js';
 import { onWindows, project } from '../../helpers/files.js';
 import { runOne } from '../../helpers/guarded.js';
 import { runIf } from '../../helpers/processes.js';
@@ -169,4 +170,27 @@ test('rewrites excuses no new file, and none that the work was not given', async
   p.write('src/new', 'edited');
   await format();
   t.regex(p.printed(), /src\/new was added while.*\n.*src\/a.ts changed while/);
+});
+
+posix('nothing is recorded if the lockfile is away for a while', async (t) => {
+  const p = project(t, { ...FILES, 'yarn.lock': '1' });
+  await runOne(p, changed('src'), async () => {
+    move(p, 'yarn.lock', 'aside');
+    await sleep(100);
+    move(p, 'aside', 'yarn.lock');
+  });
+  t.is((await runOne(p, changed('src'))).status, 'ran');
+});
+
+posix("nothing is recorded if a file comes and goes among a dependency's outputs", async (t) => {
+  const p = project(t, { ...FILES, 'lib/a.ts': '' });
+  let strays = true;
+  const lib = task({ if: changed({ inputs: 'lib', outputs: 'out' }), run: () => p.write('out/a.js') });
+  const stray = () => strays && (p.write('out/b.js'), p.remove('out/b.js'));
+  const app = task({ depends: lib, if: changed('src'), run: stray });
+  const build = async () => (await run({ lib, app }, { context: p.context, quiet: true, targets: ['app'] })).results;
+  await build();
+  strays = false;
+  t.like(await build(), [{ status: 'skipped' }, { status: 'ran' }]);
+  t.like(await build(), [{ status: 'skipped' }, { status: 'skipped' }]);
 });
