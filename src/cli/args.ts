@@ -1,6 +1,11 @@
 import { OPTIONS, type CliOption, type Mode, type OptionName, type OptionValues } from './options.js';
 import { splitAssignment, usage } from './usage.js';
 
+export interface Mark {
+  name: OptionName;
+  value: string;
+}
+
 export interface Invocation {
   mode: Mode;
   options: OptionValues;
@@ -8,6 +13,8 @@ export interface Invocation {
   properties: Record<string, string>;
   /** Conditions or task names, in order. An option between two of them leaves undefined. */
   words: (string | undefined)[];
+  /** The options whose place matters, by their index in `words`. */
+  marks: Map<number, Mark>;
   /** How many of the words stand before the first `--then`, `--else` or `--start`, if there is one. */
   beforeLine: number | undefined;
   /** What follows `--`, if that was given. */
@@ -49,6 +56,7 @@ export function parseArguments(argv: readonly string[]): Invocation {
   const options: Record<string, string | string[] | true> = {};
   const properties = new Map<string, string>();
   const words: Invocation['words'] = [];
+  const marks: Invocation['marks'] = new Map();
   let beforeLine;
 
   while (queue.length > 0) {
@@ -63,11 +71,14 @@ export function parseArguments(argv: readonly string[]): Invocation {
 
     checkMode(flag, option, mode);
     if (option.value === 'LINE') beforeLine ??= words.length;
-    if (name === 'help' && inline !== undefined) words.push(inline);
+    const place = words.length - 1;
+    // What follows these is a word of its own, as a condition or a topic.
+    if ((name === 'help' || (option.marks && !option.value)) && inline !== undefined) words.push(inline);
     else if (!option.value && inline !== undefined) throw usage(`${flag} takes no value`);
     const value = option.value ? (inline ?? requireValue(flag, option.value, queue.shift())) : true;
     if (value === '') throw usage(`${flag} needs a value: ${flag} ${option.value}`);
     if (option.value && !option.repeats && name in options) throw usage(`${flag} is given twice`);
+    if (option.marks) marks.set(place, { name: name as OptionName, value: String(value) });
     options[name] = option.repeats ? [...((options[name] ?? []) as string[]), String(value)] : value;
   }
   return {
@@ -75,6 +86,7 @@ export function parseArguments(argv: readonly string[]): Invocation {
     options,
     properties: Object.fromEntries(properties),
     words,
+    marks,
     beforeLine,
     rest: dashes === -1 ? undefined : argv.slice(dashes + 1),
   };

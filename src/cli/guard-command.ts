@@ -11,7 +11,9 @@ import { checkCommand, describeCommand, type Command } from '../system/process/c
 import type { Invocation } from './args.js';
 import { readBranches } from './branches.js';
 import type { OptionValues } from './options.js';
+import type { Plan } from './plan.js';
 import { splitAssignment, usage } from './usage.js';
+import type { WaitFailure } from './wait-command.js';
 
 /** The `condition` step, for `--set` and `--save`. */
 async function setProperty(
@@ -41,36 +43,39 @@ function workOf(command: Command, { start = [], set }: OptionValues, { store }: 
   };
 }
 
-function checkOptions({ save, set, reuse, start }: OptionValues): void {
+function checkOptions({ save, set, reuse, start, grace }: OptionValues): void {
   if (save !== undefined && set === undefined) throw usage('--save needs --set NAME, the property to save');
   if (set?.startsWith('=')) throw usage('--set needs a name: --set NAME[=VALUE]');
+  if (grace !== undefined && !start) throw usage('--grace goes only with --start');
   if (reuse && !start) throw usage('--reuse goes only with --start');
 }
 
 /** What a run that waits would do, for `--dry-run`. */
-function describeWait({ start = [] }: OptionValues, command: Command | undefined): string {
-  const steps = start.map((line) => `start ${line}`);
-  steps.push('wait');
+function describeWait({ stages }: Plan, command: Command | undefined): string {
+  const steps = stages.flatMap(({ start, test }) => [
+    ...start.map((line) => `start ${line}`),
+    ...(test === undefined ? [] : ['wait']),
+  ]);
   if (command) steps.push(`run ${describeCommand(command)}`);
   return `would ${steps.join(', then ')}. As things stand:`;
 }
 
 /** `run-if CONDITION… [-- COMMAND]`. Resolves to the exit status. */
-export async function guardCommand(invocation: Invocation, test: Test, context: Context): Promise<number> {
+export async function guardCommand(invocation: Invocation, plan: Plan, context: Context): Promise<number> {
   const { options } = invocation;
   checkOptions(options);
   const { whenTrue, whenFalse } = readBranches(invocation);
   for (const command of [whenTrue, whenFalse]) if (command) checkCommand(command, context.baseDir);
-  if (!whenTrue) return answer(invocation, test, context, undefined);
+  if (!whenTrue) return answer(invocation, plan, context, undefined);
   const settings = { context, force: options.force, dryRun: options['dry-run'], quiet: options.quiet };
-  return runGuarded(workOf(whenTrue, options, context), test, settings, (guard) =>
-    answer(invocation, test, context, guard),
+  return runGuarded(workOf(whenTrue, options, context), plan.test, settings, (guard) =>
+    answer(invocation, plan, context, guard),
   );
 }
 
 async function answer(
   invocation: Invocation,
-  test: Test,
+  plan: Plan,
   context: Context,
   guard: Guard | undefined,
 ): Promise<number> {
@@ -97,18 +102,19 @@ async function answer(
     return ending.status;
   }
 
-  /** Does what the answer calls for. `timeout` describes the end of a wait in vain. */
-  async function act(finding: Finding, timeout?: string): Promise<number> {
-    const result = finding.result && timeout === undefined;
-    if (timeout !== undefined && !(whenFalse && options.quiet))
-      say(context, `${timeout}\n${treeOf(finding, context)}`);
+  /** Does what the answer calls for. `failure` describes the end of a wait in vain. */
+  async function act(finding: Finding, failure?: WaitFailure): Promise<number> {
+    const result = finding.result && !failure;
+    const fallback = failure?.isFatal ? undefined : whenFalse;
+    if (failure && !(fallback && options.quiet))
+      say(context, `${failure.words}\n${treeOf(finding, context)}`);
     else if (options.explain) context.output.write(`${treeOf(finding, context)}\n`);
     if (options.json) process.stdout.write(`${JSON.stringify({ ...toVerdict(finding, context), result })}\n`);
     await setProperty(result, options, context);
 
-    const [command, other] = result ? [whenTrue, whenFalse] : [whenFalse, whenTrue];
+    const [command, other] = result ? [whenTrue, whenFalse] : [fallback, whenTrue];
     if (command && !options['dry-run']) return execute(command, finding);
-    if (timeout !== undefined) return 1;
+    if (failure) return 1;
     if (!options.quiet) {
       if (options.force && !result) say(context, '--force overrides only changed');
       if (command) say(context, `would run ${describeCommand(command)}: ${reasonFor(finding, context)}`);
@@ -118,11 +124,10 @@ async function answer(
     return command || other || result ? 0 : 1;
   }
 
-  const waits = options.wait ?? options.timeout ?? options.interval ?? options.hold ?? options.start;
-  if (waits && options['dry-run'] && !options.quiet) say(context, describeWait(options, whenTrue));
-  if (!waits || options['dry-run']) return act(await (guard?.decide() ?? assess(test, evaluation)));
+  const decide = (test: Test): Promise<Finding> => guard?.decide(test) ?? assess(test, evaluation);
+  const guarded = plan.guard === undefined ? undefined : await decide(plan.guard);
+  if (guarded && (!guarded.result || plan.stages.length === 0)) return act(guarded);
+  if (options['dry-run'] && !options.quiet) say(context, describeWait(plan, whenTrue));
   const { waitThen } = await import('./wait-command.js');
-  return waitThen(test, options, evaluation, async ({ ready, finding }, timeout) =>
-    ready ? act((await guard?.decide(finding)) ?? finding) : act(finding, timeout),
-  );
+  return waitThen({ plan, options, guarded, guard, evaluation }, act);
 }

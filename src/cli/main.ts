@@ -1,7 +1,6 @@
 import manifest from '../../package.json' with { type: 'json' };
 import { vocabularyWith, type Vocabulary } from '../conditions/expression/parse.js';
 import { sharedContext } from '../core/build-context/shared.js';
-import type { Test } from '../core/condition.js';
 import type { Context } from '../core/context.js';
 import { ConditionError } from '../system/condition-error.js';
 import { resolvePath } from '../system/files/paths.js';
@@ -9,6 +8,7 @@ import { readProperties } from '../system/properties/read.js';
 import { parseArguments, type Invocation } from './args.js';
 import { findConfig, loadConfig } from './config.js';
 import { guardCommand } from './guard-command.js';
+import type { Plan } from './plan.js';
 import { print } from './print.js';
 import { stderr } from './stderr.js';
 import { readTest } from './terms.js';
@@ -36,7 +36,7 @@ async function configuredVocabulary({ options }: Invocation): Promise<Vocabulary
 }
 
 /** Loading a config is slow, so unless one is named, that waits until a word turns out to be unknown. */
-async function testOf(invocation: Invocation, context: Context): Promise<Test> {
+async function planOf(invocation: Invocation, context: Context): Promise<Plan> {
   const named = invocation.options.config === undefined ? undefined : await configuredVocabulary(invocation);
   try {
     return readTest(invocation, named ?? vocabularyWith(), context);
@@ -62,5 +62,5 @@ export async function main(argv: readonly string[]): Promise<number> {
     return print(helpText(topic, vocabulary));
   }
   if (invocation.mode === 'task') return (await import('./task-command.js')).taskCommand(invocation);
-  return guardCommand(invocation, await testOf(invocation, context), context);
+  return guardCommand(invocation, await planOf(invocation, context), context);
 }

@@ -4,6 +4,8 @@ export interface CliOption {
   /** What the value is called in the help. Without it the option is a switch. */
   value?: string;
   repeats?: true;
+  /** Set if it matters where among the conditions it stands. */
+  marks?: true;
   /** The one mode that takes it; both do by default. */
   only?: Mode;
   help: string;
@@ -21,8 +23,23 @@ export const OPTIONS = {
     only: 'guard',
     value: 'LINE',
     repeats: true,
+    marks: true,
     help: 'start a server, wait, run the command, end the server',
   },
+  until: {
+    only: 'guard',
+    marks: true,
+    help: 'wait for the conditions after it; those before it are checked once',
+  },
+  'fail-if': { only: 'guard', marks: true, help: 'end the wait with status 1 if the next condition is true' },
+  stop: {
+    only: 'guard',
+    value: 'LINE',
+    repeats: true,
+    marks: true,
+    help: 'end the server with this in place of TERM',
+  },
+  grace: { only: 'guard', value: 'DURATION', help: 'the time that a server has before KILL; 5s by default' },
   reuse: { only: 'guard', help: 'with --start, accept a server that is already running' },
   jobs: { only: 'task', value: 'N', help: 'run up to N tasks side by side' },
   'keep-going': { only: 'task', help: 'after a failure, run what does not depend on it' },

@@ -1,4 +1,4 @@
-import { and, not, or } from '../conditions/built-ins.js';
+import { not } from '../conditions/built-ins.js';
 import { isBuiltInName } from '../conditions/expression/names.js';
 import { parseExpression, type Vocabulary } from '../conditions/expression/parse.js';
 import type { Test } from '../core/condition.js';
@@ -8,10 +8,11 @@ import { resolvePath } from '../system/files/paths.js';
 import { statIfExists } from '../system/files/stat.js';
 import { which } from '../system/process/which.js';
 import { nearest } from '../system/text/spelling.js';
-import { FORGOT_DASHES, requireValue, type Invocation } from './args.js';
+import { FORGOT_DASHES, requireValue, type Invocation, type Mark } from './args.js';
 import { allFlags, findFlag } from './flags.js';
 import { GROUPED_FLAGS, GroupedFlags, isGrouped, leaderOf } from './grouped-flags.js';
 import { OPTIONS } from './options.js';
+import { toPlan, type Item, type Plan } from './plan.js';
 import { parseResource } from './resources.js';
 import { splitAssignment, usage } from './usage.js';
 
@@ -29,27 +30,37 @@ class TermReader {
   private readonly queue: Invocation['words'];
   private readonly hasCommand: boolean;
   private readonly wordsAfterLine: number;
-  private readonly grouped = new GroupedFlags();
+  private readonly markAt: (remaining: number) => Mark | undefined;
+  private grouped = new GroupedFlags();
 
   constructor(
-    { words, beforeLine = words.length, rest, options }: Invocation,
+    { words, marks, beforeLine = words.length, rest, options }: Invocation,
     private readonly vocabulary: Vocabulary,
     private readonly context: Context,
   ) {
     this.queue = [...words];
+    this.markAt = (remaining) => marks.get(words.length - remaining - 1);
     this.wordsAfterLine = words.length - beforeLine;
     this.hasCommand = (rest ?? options.then ?? options.else) !== undefined;
   }
 
-  all(): Test[] {
-    const terms: { build: () => Test; negated: boolean }[] = [];
+  /** The conditions, with the options whose place matters between them. */
+  all(): Item[] {
+    const items: (() => Item)[] = [];
     let negations = 0;
     while (this.queue.length > 0) {
       const word = this.queue.shift();
+      const mark = this.markAt(this.queue.length);
+      if (mark) items.push(() => mark);
+      if (mark?.name === 'until' || mark?.name === 'fail-if') {
+        if (negations > 0) throw usage(`--not goes after --${mark.name}, right before its condition`);
+        if (mark.name === 'until') this.startGroups();
+      }
       if (word === '--not') negations++;
       if (word === undefined || word === '--not') continue;
       const build = this.term(word);
-      if (build) terms.push({ build, negated: negations % 2 === 1 });
+      const isNegated = negations % 2 === 1;
+      if (build) items.push(() => ({ test: isNegated ? not(build()) : build() }));
       else if (negations > 0)
         throw usage(
           `--not cannot go before this ${word}, which adds to the first ${leaderOf(word)}. To leave files out, write ${leaderOf(word)} "!GLOB"`,
@@ -58,7 +69,12 @@ class TermReader {
     }
     if (negations > 0) throw usage('--not needs a condition after it, as in --not --ci');
     this.grouped.check();
-    return terms.map(({ build, negated }) => (negated ? not(build()) : build()));
+    return items.map((build) => build());
+  }
+
+  private startGroups(): void {
+    this.grouped.check();
+    this.grouped = new GroupedFlags();
   }
 
   /** Undefined for a flag that only adds to another condition. */
@@ -166,12 +182,7 @@ class TermReader {
   }
 }
 
-/** The one test that a command line asks. */
-export function readTest(invocation: Invocation, vocabulary: Vocabulary, context: Context): Test {
-  const terms = new TermReader(invocation, vocabulary, context).all();
-  const [first] = terms;
-  if (first === undefined)
-    throw usage('no condition was given. Try run-if --os unix -- COMMAND, or see run-if --help');
-  if (terms.length === 1) return first;
-  return invocation.options.any ? or(...terms) : and(...terms);
+/** What a command line asks. */
+export function readTest(invocation: Invocation, vocabulary: Vocabulary, context: Context): Plan {
+  return toPlan(new TermReader(invocation, vocabulary, context).all(), invocation.options);
 }

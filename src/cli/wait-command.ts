@@ -1,50 +1,126 @@
-import type { Evaluation, Test } from '../core/condition.js';
-import { serve } from '../runner/services/serve.js';
-import { describeTimeout, waitAndReport } from '../runner/waiting/wait-report.js';
-import type { Timing, WaitResult } from '../runner/waiting/wait.js';
+import { and } from '../conditions/built-ins.js';
+import { type Evaluation, type Finding } from '../core/condition.js';
+import { assess } from '../core/evaluate.js';
+import { reusing } from '../core/settle.js';
+import { serve, type Served } from '../runner/services/serve.js';
+import type { Service } from '../runner/services/service.js';
+import { lookOnce } from '../runner/waiting/look-once.js';
+import { isAbout, leavesOf } from '../runner/waiting/parts.js';
+import { describeEnding } from '../runner/waiting/wait-errors.js';
 import { toTiming } from '../runner/waiting/waitfor.js';
-import { deferSignals, onEndingSignal } from '../system/process/signals.js';
+import type { Guard } from '../runner/work/guard.js';
+import { onEndingSignal } from '../system/process/signals.js';
 import { parseDuration } from '../system/text/units.js';
+import { abortable } from '../system/timing.js';
 import type { OptionValues } from './options.js';
+import type { Plan } from './plan.js';
 import { usage } from './usage.js';
 
-function readTiming(options: OptionValues): Timing {
-  const [maxWait, checkEvery, holdFor] = (['timeout', 'interval', 'hold'] as const).map((name) => {
-    const text = options[name];
-    const ms = text === undefined ? undefined : parseDuration(text);
-    if (Number.isNaN(ms))
-      throw usage(`--${name} takes milliseconds or a duration such as 30s or 2m, not '${text}'`);
-    return ms;
-  });
-  return toTiming({ maxWait, checkEvery, holdFor });
+export interface WaitFailure {
+  words: string;
+  /** Set when not even `--else` is to run. */
+  isFatal: boolean;
 }
 
-/** Waits, with the servers of `--start` running. `act` hears how that ended: on a timeout, in words. */
-export async function waitThen(
-  test: Test,
+interface Waiting {
+  plan: Plan;
+  options: OptionValues;
+  /** The finding of the guards, which are true. */
+  guarded: Finding | undefined;
+  guard: Guard | undefined;
+  evaluation: Evaluation;
+}
+
+function readDuration(
+  name: 'timeout' | 'interval' | 'hold' | 'grace',
   options: OptionValues,
+): number | undefined {
+  const text = options[name];
+  const ms = text === undefined ? undefined : parseDuration(text);
+  if (Number.isNaN(ms))
+    throw usage(`--${name} takes milliseconds or a duration such as 30s or 2m, not '${text}'`);
+  return ms;
+}
+
+function servicesOf({ stages, failIf }: Plan, options: OptionValues): Service[] {
+  const { reuse = false, quiet = false } = options;
+  const timing = toTiming({
+    maxWait: readDuration('timeout', options),
+    checkEvery: readDuration('interval', options),
+    holdFor: readDuration('hold', options),
+  });
+  const grace = readDuration('grace', options);
+  return stages.map(({ start, stop, test }) => ({
+    start,
+    stop,
+    ready: test,
+    failIf,
+    reuse,
+    grace,
+    timing,
+    quiet,
+  }));
+}
+
+/** True findings, as one. */
+function together(findings: readonly Finding[]): Finding {
+  if (findings.length === 1) return findings[0] as Finding;
+  const test = and(...findings.map((one) => one.test));
+  return { test, state: 'done', result: true, observed: '', children: [...findings] };
+}
+
+/** Fills in the addresses and files of a list that stood behind a false condition, so that all that is down shows. */
+async function withUnreached(list: Finding, evaluation: Evaluation): Promise<Finding> {
+  const unreached = list.children.filter(
+    ({ test, state }) =>
+      state === 'skipped' && leavesOf(test).every((leaf) => isAbout(leaf, 'address', 'file')),
+  );
+  const found = await lookOnce(
+    unreached.map(({ test }) => test),
+    evaluation,
+  );
+  return { ...list, children: list.children.map((child) => found[unreached.indexOf(child)] ?? child) };
+}
+
+async function explainFailure(
+  { service, ...result }: NonNullable<Served['failure']>,
+  { plan, options }: Waiting,
   evaluation: Evaluation,
-  act: (result: WaitResult, timeout: string) => Promise<number>,
+): Promise<[Finding, WaitFailure]> {
+  const { ending, finding } = result;
+  const failure = { words: describeEnding(result, service.timing), isFatal: ending === 'failed' };
+  if (ending !== 'timed out') return [finding, failure];
+  // wait-on counts in milliseconds too, but wait-for-it and others count in seconds.
+  if (/^[1-9]\d?\d?$/.test(options.timeout ?? '') && service.timing.maxWait <= 120)
+    failure.words += ` (for seconds write --timeout ${options.timeout}s)`;
+  const isList = plan.stages.some(({ test, terms }) => test === finding.test && terms.length > 1);
+  return [isList ? await withUnreached(finding, evaluation) : finding, failure];
+}
+
+/** Checks once, with no server started. */
+function preview({ plan, guarded, evaluation }: Waiting): Promise<Finding> {
+  const logs = plan.stages.some(({ start }) => start.length > 0) ? [] : undefined;
+  return assess(plan.test, { ...evaluation, logs, around: guarded && reusing(guarded, () => true) });
+}
+
+/** Waits, with the servers of `--start` running. `act` hears how that ended. */
+export async function waitThen(
+  waiting: Waiting,
+  act: (finding: Finding, failure?: WaitFailure) => Promise<number>,
 ): Promise<number> {
-  const { start, reuse = false, quiet = false } = options;
-  const timing = readTiming(options);
-  const finish = (result: WaitResult): Promise<number> => {
-    // wait-on counts in milliseconds too, but wait-for-it and others count in seconds.
-    const hint =
-      /^[1-9]\d?\d?$/.test(options.timeout ?? '') && timing.maxWait <= 120
-        ? ` (for seconds write --timeout ${options.timeout}s)`
-        : '';
-    return act(result, describeTimeout(result.finding, timing) + hint);
-  };
+  const { plan, options, guarded, guard, evaluation } = waiting;
+  const services = servicesOf(plan, options);
+  if (options['dry-run']) return act(await preview(waiting));
   // With a handler of our own, a signal ends in an exit status and is not raised again.
   const release = onEndingSignal(() => {});
   try {
-    if (start) return await serve({ start, ready: test, reuse, timing, quiet }, evaluation, finish);
-    const result = await deferSignals(undefined, (signal) =>
-      waitAndReport(test, timing, { ...evaluation, signal }, quiet ? 'quiet' : 'live'),
-    );
-    release();
-    return await finish(result);
+    return await serve(services, evaluation, async ({ findings, failure }, signal) => {
+      if (failure) return act(...(await explainFailure(failure, waiting, { ...evaluation, signal })));
+      const found = together(guarded ? [guarded, ...findings] : findings);
+      const accepted = guard ? await abortable(guard.accept(found), signal) : found;
+      signal.throwIfAborted();
+      return act(accepted);
+    });
   } finally {
     release();
   }

@@ -15,6 +15,7 @@ export { isset } from './isset.js';
 export { and, not, or, xor } from './logic.js';
 export { ci, env, nodeversion } from './machine/environment.js';
 export { hasfreespace } from './machine/hasfreespace.js';
+export { logged } from './machine/logged.js';
 export { os } from './machine/os.js';
 export { succeeds } from './machine/succeeds.js';
 export { mysql, postgres, redis } from './network/databases.js';

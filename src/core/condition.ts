@@ -1,3 +1,4 @@
+import type { ServerLog } from '../system/process/server-log.js';
 import type { Context } from './context.js';
 import type { GuardedWork } from './guarded-work.js';
 
@@ -99,6 +100,8 @@ export interface Evaluation {
   readonly signal?: AbortSignal;
   readonly wait?: WaitHints;
   readonly work?: GuardedWork;
+  /** The output of the servers that are waited for. */
+  readonly logs?: readonly ServerLog[];
   readonly progress?: (text: string) => void;
   /** Wraps the evaluation of each node, and may fill the finding in instead of calling `settle`. */
   readonly around?: (finding: Finding, settle: () => Promise<void>) => Promise<void> | undefined;

@@ -2,11 +2,12 @@ import { ConditionError } from '../system/condition-error.js';
 import { suggest } from '../system/text/spelling.js';
 import { count } from '../system/text/units.js';
 import { isCondition, type Condition, type Outcome, type Scope, type Subject } from './condition.js';
-import { withUnsetNotes } from './expand.js';
+import { withUnsetNotes, withValueNotes } from './expand.js';
 import { convertOptions, expandOptions, OPTION_TYPES } from './options/check.js';
 import { blaming, invalid } from './options/faults.js';
 import { nameOptions } from './options/naming.js';
 import type { Declarations, GivenOptions, ParsedOptions } from './options/types.js';
+import { isSecretName } from './output/secrets.js';
 import { callText, valueText } from './text-form.js';
 import { isRecord, type Options } from './values.js';
 
@@ -113,6 +114,14 @@ function toOutcome(answer: unknown, unset: Set<string>): Outcome {
   return typeof files === 'function' ? { ...checked, files } : checked;
 }
 
+/** The options that hold a `${property}` and may be shown. Structures such as headers may hold credentials under any name. */
+function plainTemplates(declarations: Declarations, given: Options): string[] {
+  return Object.entries(given).flatMap(([name, value]) => {
+    if (typeof value !== 'string' || !value.includes('${')) return [];
+    return declarations[name]?.type === 'any' || isSecretName(name) ? [] : value;
+  });
+}
+
 function checkDeclaration({ name, options, short }: Signature, test: unknown): void {
   if (typeof name !== 'string' || !/^[a-z_]\w*$/i.test(name))
     throw invalid(`name must be a word, not ${valueText(name)}`, 'name');
@@ -156,7 +165,11 @@ export function defineCondition<
     const unset = new Set<string>();
     const expanded = expandOptions(options, this.options, context, unset);
     const parsed = convertOptions(options, expanded, { context, unset });
-    return toOutcome(await declaration.test(parsed, scope), unset);
+    const outcome = toOutcome(await declaration.test(parsed, scope), unset);
+    return {
+      ...outcome,
+      observed: withValueNotes(outcome.observed, plainTemplates(options, this.options), context),
+    };
   }
 
   return asBuilder(signature, (...args: unknown[]) => {

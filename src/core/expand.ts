@@ -1,5 +1,5 @@
 import { ConditionError } from '../system/condition-error.js';
-import { quote } from '../system/text/quote.js';
+import { escapeRegExp, quote } from '../system/text/quote.js';
 import { isCondition } from './condition.js';
 import type { Context } from './context.js';
 import { isRecord, mapValues } from './values.js';
@@ -44,3 +44,17 @@ export const isTemplate = (value: unknown): boolean => typeof value === 'string'
 /** An observation, with a note for each `${name}` that was not set. */
 export const withUnsetNotes = (observed: string, unset: Set<string>): string =>
   [observed, ...[...unset].map((name) => `\${${name}} is not set`)].filter(Boolean).join('; ');
+
+/** An observation, with a note for each `${name}` in the templates whose value it does not show already. */
+export function withValueNotes(observed: string, templates: readonly string[], context: Context): string {
+  const names = templates.flatMap((text) =>
+    [...text.matchAll(/\$\$|\$\{([^}]*)\}/g)].flatMap((match) => match[1] ?? []),
+  );
+  const notes = [...new Set(names)].flatMap((name) => {
+    const value = context.get(name);
+    if (value === undefined || value.length > 200) return [];
+    const isShown = new RegExp(`(?<!\\w)${escapeRegExp(quote(value).slice(1, -1))}(?!\\w)`).test(observed);
+    return isShown ? [] : `\${${name}} is ${quote(value)}`;
+  });
+  return [observed, ...notes].filter(Boolean).join('; ');
+}

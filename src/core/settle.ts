@@ -43,6 +43,23 @@ export function plan(test: Test): Finding {
 /** A finding and all below it. */
 export const flatten = (finding: Finding): Finding[] => [finding, ...finding.children.flatMap(flatten)];
 
+/** An `around` that takes over each part of an earlier finding that `isStillGood` accepts, in place of asking again. */
+export function reusing(earlier: Finding, isStillGood: (part: Finding) => boolean): Evaluation['around'] {
+  const isPart = ({ test, state, children }: Finding): boolean =>
+    state === 'done' && !(isCondition(test) && children.length > 0);
+  const parts = new Map(
+    flatten(earlier)
+      .filter((node) => isPart(node) && isStillGood(node))
+      .map((node) => [node.test, node]),
+  );
+  return (finding, ask) => {
+    const part = parts.get(finding.test);
+    if (!part) return ask();
+    Object.assign(finding, part);
+    return undefined;
+  };
+}
+
 async function callFunction(test: TestFunction, finding: Finding, scope: Scope): Promise<Outcome> {
   // A builder in place of a condition is a forgotten call, as in `when(ci, …)`.
   const answer = await (isBuilder(test) ? test() : test(scope.context, { signal: scope.signal }));

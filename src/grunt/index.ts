@@ -68,7 +68,11 @@ export function register(grunt: Grunt): void {
     'Wait until a condition is true.',
     asynchronous(async (task) => {
       const { test, settings } = readTarget(task);
-      await waitfor(test, settings);
+      const { failIf } = settings;
+      await waitfor(
+        test,
+        typeof failIf === 'string' ? { ...settings, failIf: parseExpression(failIf) } : settings,
+      );
       return settings.timeoutProperty;
     }),
   );

@@ -29,6 +29,7 @@ const SAMPLES = {
   isset: [[{ property: 'os.name' }], true],
   istrue: [[{ value: 'Yes' }], true],
   length: [[{ file: 'a.txt', length: 5 }], true],
+  logged: [[{ pattern: /ready/ }], 'USAGE'],
   matches: [[{ string: "it's", pattern: '^it.s$' }], true],
   mysql: [[{ url: 'mysql://127.0.0.1:1' }], false],
   postgres: [[{ url: 'postgres://127.0.0.1:1/app' }], false],

@@ -1,4 +1,4 @@
-import type { Condition, Outcome } from '../../core/condition.js';
+import type { Condition, Outcome, Subject } from '../../core/condition.js';
 import type { Context } from '../../core/context.js';
 import { createCondition } from '../../core/define.js';
 import { expandText } from '../../core/expand.js';
@@ -24,10 +24,15 @@ function refuseIfUnquotedText(name: string, context: Context): void {
     throw new ConditionError('SYNTAX', lostQuotes(name, 'and that is not set'));
 }
 
+/** Variables and the system stay as they are while we wait. */
+const subjectOf = (names: readonly string[]): Subject | undefined =>
+  names.length > 0 && names.every((name) => /^(env|os)\./.test(name)) ? 'fixed fact' : undefined;
+
 /** A name on its own: true when the property is set to anything that does not say no. */
 export function truthOf({ name }: Name): Condition {
   return createCondition({
     name: 'expression',
+    subject: subjectOf([name]),
     toString: () => name,
     check: ({ context }) => ({
       result: !isFalseWord(context.get(name) ?? ''),
@@ -41,6 +46,7 @@ export function comparison(left: Name | string, operator: '==' | '!=', right: Na
   const text = (side: Name | string): string => (side instanceof Name ? side.name : quote(side));
   return createCondition({
     name: 'expression',
+    subject: subjectOf([left, right].flatMap((side) => (side instanceof Name ? side.name : []))),
     toString: () => `${text(left)} ${operator} ${text(right)}`,
     check({ context }): Outcome {
       if (left instanceof Name && right instanceof Name) refuseIfUnquotedText(right.name, context);

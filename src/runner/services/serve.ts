@@ -1,128 +1,140 @@
-import { commandEnvironment } from '../../core/build-context/inherit.js';
 import type { Evaluation, Finding, Test } from '../../core/condition.js';
 import type { Context } from '../../core/context.js';
-import { say } from '../../core/output/say.js';
 import { createMask } from '../../core/output/secrets.js';
-import { reasonFor } from '../../core/output/wording.js';
-import { ConditionError } from '../../system/condition-error.js';
-import { checkCommand, CommandError, scriptHint } from '../../system/process/command.js';
+import { plan, settle } from '../../core/settle.js';
+import { checkCommand, CommandError } from '../../system/process/command.js';
+import { ServerLog } from '../../system/process/server-log.js';
 import { deferSignals } from '../../system/process/signals.js';
-import { startProcess, type ProcessTree } from '../../system/process/tree.js';
 import { abortable } from '../../system/timing.js';
-import { TimeoutError, waitAndReport } from '../waiting/wait-report.js';
-import { waitUntil, type Timing, type WaitResult } from '../waiting/wait.js';
+import { findHopeless } from '../waiting/hopeless.js';
+import { isAbout, leavesOf } from '../waiting/parts.js';
+import { waitError } from '../waiting/wait-errors.js';
+import { waitAndReport, type Reporting } from '../waiting/wait-report.js';
+import type { WaitResult } from '../waiting/wait.js';
 import { completion } from '../work/completion.js';
+import { runCommand } from '../work/run-command.js';
+import { findRunning } from './already-running.js';
+import { Servers } from './servers.js';
+import type { Service } from './service.js';
 
-export interface Service {
-  start: readonly string[];
-  ready: Test;
-  reuse: boolean;
-  grace?: number;
-  timing: Timing;
-  quiet: boolean;
+/** How the waits for some services went. */
+export interface Served {
+  /** For each service that became ready and has a test. */
+  findings: Finding[];
+  /** The first wait that ended in vain. */
+  failure?: WaitResult & { service: Service };
 }
 
-/** Testing against a server that we did not start would test old code, so that has to be asked for. */
-async function findRunning(
-  { ready, reuse, timing, quiet }: Service,
-  evaluation: Evaluation,
-): Promise<Finding | undefined> {
-  const { context } = evaluation;
-  const first = await waitUntil(
-    ready,
-    { maxWait: Math.min(timing.maxWait / 3, 5000), once: true },
-    evaluation,
-  );
-  if (!first.ready) return undefined;
-  const reason = reasonFor(first.finding, context);
-  if (!reuse) {
-    throw new ConditionError(
-      'USAGE',
-      `the conditions hold before the server is started: ${reason}. Stop what is running there, or use it with --reuse (reuse: true).`,
+/** The parts that read a server's output, or may return a condition that does. */
+const readersIn = (tests: readonly (Test | undefined)[]): Test[] =>
+  tests
+    .flatMap((test) => (test === undefined ? [] : leavesOf(test)))
+    .filter(
+      (leaf) =>
+        isAbout(leaf, 'server output') || (typeof leaf === 'function' && /\blogged\b/.test(String(leaf))),
     );
-  }
-  if (!quiet) say(context, `using what is already running: ${reason}`);
-  return first.finding;
+
+/** A log that already looks for the patterns, so that none is missed while another part is awaited. */
+async function openLog(readers: readonly Test[], evaluation: Evaluation): Promise<ServerLog> {
+  const log = new ServerLog();
+  for (const reader of readers.filter((one) => typeof one !== 'function'))
+    await settle(plan(reader), { ...evaluation, logs: [log] });
+  return log;
 }
 
-async function startAndUse<T>(
-  service: Service,
+/** Starts services one after another, each once the one before is ready, and adds them to `running`. */
+async function bringUp(
+  services: readonly Service[],
+  running: Servers[],
   evaluation: Evaluation & { signal: AbortSignal },
-  use: (result: WaitResult, signal: AbortSignal) => Promise<T>,
-): Promise<T> {
-  const { context, signal } = evaluation;
-  const trees: ProcessTree[] = [];
-  const failed = new AbortController();
-  let phase: 'starting' | 'ready' | 'stopping' = 'starting';
-  try {
-    for (const line of service.start) {
-      // The input stays open because some development servers quit when it ends.
-      const tree = startProcess(
-        { line },
-        {
-          cwd: context.baseDir,
-          env: commandEnvironment(context),
-          stdio: ['pipe', 'inherit', 'inherit'],
-          ownGroup: true,
-        },
-      );
-      trees.push(tree);
-      tree.status.then(
-        (status) => {
-          if (status === 0) return; // A launcher that has left a daemon behind.
-          const news = createMask(context)(`the server (${line}) exited with ${status}`);
-          const hint = scriptHint({ line }, status, context.baseDir);
-          if (phase === 'starting') {
-            const message = `${news} before it was ready`;
-            failed.abort(new CommandError(hint ? `${message}; ${hint}` : message, 1));
-          }
-          if (phase === 'ready') say(context, `${news} while it was in use`);
-        },
-        (error: unknown) => failed.abort(error),
-      );
+): Promise<Served> {
+  const { context } = evaluation;
+  const findings: Finding[] = [];
+  const logs: ServerLog[] = [];
+  for (const [index, service] of services.entries()) {
+    const { ready, failIf, timing, start, quiet } = service;
+    const earlier = services.slice(0, index).flatMap((one) => one.ready ?? []);
+    const reused = start.length > 0 && (await findRunning(service, earlier, evaluation));
+    if (reused) {
+      findings.push(reused);
+      continue;
     }
-    const waiting = { ...evaluation, signal: AbortSignal.any([signal, failed.signal]) };
-    // A line that is redrawn would fight with the server's own output.
+
+    // A later wait that starts nothing itself is about these servers too.
+    const later = services.slice(index + 1).map((one) => (one.start.length === 0 ? one.ready : undefined));
+    const readers = start.length > 0 ? readersIn([ready, failIf, ...later]) : [];
+    const log = readers.length > 0 ? await openLog(readers, evaluation) : undefined;
+    if (log) logs.push(log);
+    const servers = new Servers(service, context, log);
+    running.push(servers);
+    evaluation.signal.throwIfAborted();
+    servers.start();
+    if (ready === undefined) continue;
+
+    const signal = AbortSignal.any([evaluation.signal, ...running.map(({ failure }) => failure)]);
+    const hasServers = services.slice(0, index + 1).some((one) => one.start.length > 0);
+    // A line that is redrawn would fight with the servers' own output.
+    const progress: Reporting = hasServers ? 'lines' : 'live';
+    const allLogs = services.some((one) => one.start.length > 0) ? logs : undefined;
+    const waiting = { ...evaluation, signal, logs: log ? [log] : undefined };
+    if (start.length === 0 && logs.length > 0) waiting.logs = logs;
     const result = await waitAndReport(
-      service.ready,
-      service.timing,
+      { test: ready, timing, failIf },
       waiting,
-      service.quiet ? 'quiet' : 'lines',
+      quiet ? 'quiet' : progress,
+      allLogs,
     );
-    phase = 'ready';
-    return await use(result, signal);
-  } finally {
-    phase = 'stopping';
-    const ended = await Promise.all(trees.map((tree) => tree.end(service.grace)));
-    for (const line of service.start.filter((_, index) => ended[index] === false))
-      say(context, `could not end everything that the server (${line}) started`);
+    if (result.ending !== 'ready') return { findings, failure: { ...result, service } };
+    findings.push(result.finding);
   }
+  return { findings };
 }
 
-/** Starts the servers, waits, calls `use` with how the wait ended, and ends the servers whatever happens. */
-export function serve<T>(
-  service: Service,
+async function findHopelessService(
+  services: readonly Service[],
   evaluation: Evaluation,
-  use: (result: WaitResult, signal: AbortSignal) => Promise<T>,
+): Promise<Served | undefined> {
+  for (const service of services) {
+    const finding = service.ready === undefined ? undefined : await findHopeless(service.ready, evaluation);
+    if (finding) return { findings: [], failure: { ending: 'hopeless', finding, service } };
+  }
+  return undefined;
+}
+
+/** Starts the services, waits, calls `use` with how that went, and ends them in reverse order whatever happens. */
+export function serve<T>(
+  services: readonly Service[],
+  outer: Evaluation,
+  use: (served: Served, signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
-  return deferSignals(evaluation.signal, async (signal) => {
-    for (const line of service.start) checkCommand({ line }, evaluation.context.baseDir);
-    const finding = await findRunning(service, { ...evaluation, signal });
-    return finding
-      ? use({ ready: true, finding }, signal)
-      : startAndUse(service, { ...evaluation, signal }, use);
+  return deferSignals(outer.signal, async (signal) => {
+    const evaluation = { ...outer, signal };
+    for (const line of services.flatMap(({ start, stop = [] }) => [start, stop].flat()))
+      checkCommand({ line }, outer.context.baseDir);
+    const running: Servers[] = [];
+    try {
+      const served =
+        (await findHopelessService(services, evaluation)) ?? (await bringUp(services, running, evaluation));
+      for (const servers of running) servers.markReady();
+      return await use(served, signal);
+    } finally {
+      for (const servers of running.toReversed()) await servers.stop();
+    }
   });
 }
 
-/** Serves for as long as `work` takes. A timeout is an error. */
-export function useService<T>(
-  service: Service,
-  evaluation: Evaluation,
-  work: (context: Context, scope: { signal: AbortSignal }) => T,
-): Promise<Awaited<T>> {
+export type ServiceWork = string | ((context: Context, scope: { readonly signal: AbortSignal }) => unknown);
+
+/** Serves for as long as `work` takes. A wait in vain is an error. */
+export function useService(service: Service, evaluation: Evaluation, work: ServiceWork): Promise<unknown> {
   const { context } = evaluation;
-  return serve(service, evaluation, ({ ready, finding }, signal) => {
-    if (!ready) throw new TimeoutError(finding, service.timing, context);
-    return abortable(completion(work(context, { signal })), signal);
+  if (typeof work === 'string') checkCommand({ line: work }, context.baseDir);
+  return serve([service], evaluation, async ({ failure }, signal): Promise<unknown> => {
+    if (failure) throw waitError(failure, service.timing, context);
+    if (typeof work !== 'string') return abortable(completion(work(context, { signal })), signal);
+    const { status } = await runCommand({ line: work }, context, signal);
+    signal.throwIfAborted();
+    if (status !== 0) throw new CommandError(createMask(context)(`${work} exited with ${status}`), status);
+    return undefined;
   });
 }

@@ -6,6 +6,7 @@ import type { Duration } from '../../core/options/types.js';
 import { requireTest } from '../../core/settle.js';
 import { createStep } from '../steps/step.js';
 import { TIMING_OPTIONS, toTiming, type TimingOptions } from '../waiting/waitfor.js';
+import type { ServiceWork } from './serve.js';
 
 export interface ServiceOptions extends TimingOptions, EvaluateOptions {
   /** A shell line or `npm:SCRIPT` that starts the server, or several. */
@@ -14,7 +15,9 @@ export interface ServiceOptions extends TimingOptions, EvaluateOptions {
   ready: Test;
   /** Whether to use a server that is already running. By default that is an error. */
   reuse?: boolean;
-  /** The time between TERM and KILL; 5 s by default. */
+  /** A shell line or `npm:SCRIPT` that ends the server in place of TERM, such as `docker compose down`. */
+  stop?: string;
+  /** The time between TERM, or the end of `stop`, and KILL; 5 s by default. */
   grace?: Duration;
 }
 
@@ -23,23 +26,27 @@ const OPTIONS = {
   start: { type: 'strings', required: true, expand: false },
   ready: { type: 'any', required: true, expand: false, parse: requireTest },
   reuse: { type: 'boolean', default: false },
+  stop: { type: 'string', expand: false },
   grace: { type: 'duration' },
 } as const;
 
 /**
  * Starts a server, waits until it is ready, does the work, and then ends the server's whole process tree:
- * after success, failure, a timeout or a signal alike. Resolves to what the work returns.
+ * after success, failure, a timeout or a signal alike. The work is a function, whose result this resolves to, or
+ * a shell line or `npm:SCRIPT`.
  *
  * @example
  * await withService({ start: 'npm:serve', ready: http('http://localhost:3000') }, runTests);
  */
-export async function withService<T>(
+export function withService(options: ServiceOptions, work: string): Promise<void>;
+export function withService<T>(
   options: ServiceOptions,
   work: (context: Context, scope: { readonly signal: AbortSignal }) => T,
-): Promise<Awaited<T>> {
+): Promise<Awaited<T>>;
+export async function withService(options: ServiceOptions, work: ServiceWork): Promise<unknown> {
   blaming('withService', () => {
-    if (typeof work !== 'function')
-      throw invalid('the second argument must be a function that does the work');
+    if (typeof work !== 'function' && !(typeof work === 'string' && work.trim() !== ''))
+      throw invalid('the second argument must be a function that does the work, or a shell line');
   });
   const step = createStep(
     { kind: 'withService', name: 'withService', options: OPTIONS, given: options },

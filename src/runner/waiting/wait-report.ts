@@ -6,9 +6,11 @@ import { fit, showStatus } from '../../core/output/status-line.js';
 import { reasonFor } from '../../core/output/wording.js';
 import { flatten } from '../../core/settle.js';
 import { valueText } from '../../core/text-form.js';
-import { causeOf, renderVerdict, toVerdict, type Verdict } from '../../core/verdict.js';
+import { causeOf, toVerdict } from '../../core/verdict.js';
 import { formatDuration } from '../../system/text/units.js';
 import { now } from '../../system/timing.js';
+import { unlessFailed } from './fail-if.js';
+import { findHopeless } from './hopeless.js';
 import { waitUntil, type Timing, type WaitResult } from './wait.js';
 
 /** Amounts that creep up from one check to the next are no new reason. */
@@ -43,8 +45,7 @@ function statusText(subject: string, cause: string, msLeft: number, width: numbe
 /** `live` redraws one line where the output is a terminal; `lines` always prints a line when the reason changes. */
 export type Reporting = 'live' | 'lines' | 'quiet';
 
-/** Waits, and keeps the user told of why. */
-export async function waitAndReport(
+async function waitWithProgress(
   test: Test,
   timing: Timing,
   evaluation: Evaluation,
@@ -73,21 +74,23 @@ export async function waitAndReport(
   }
 }
 
-export function describeTimeout(last: Finding, { maxWait, holdFor = 0 }: Timing): string {
-  const timedOut = `timed out after ${formatDuration(maxWait)}`;
-  if (!last.result) return timedOut;
-  return `${timedOut}; it was true, but not yet for ${formatDuration(holdFor)}`;
+export interface Wait {
+  test: Test;
+  timing: Timing;
+  failIf?: Test;
 }
 
-/** A wait that ran out of time. Its message ends with the last verdict. */
-export class TimeoutError extends Error {
-  override readonly name = 'TimeoutError';
-  readonly code = 'TIMEOUT';
-  readonly verdict: Verdict;
-
-  constructor(finding: Finding, timing: Timing, context: Context) {
-    const verdict = toVerdict(finding, context);
-    super(`${describeTimeout(finding, timing)}\n${renderVerdict(verdict)}`);
-    this.verdict = verdict;
-  }
+/** Waits, and keeps the user told of why. `failIf` may read the output of more servers than the test does. */
+export async function waitAndReport(
+  { test, timing, failIf }: Wait,
+  evaluation: Evaluation,
+  reporting: Reporting,
+  failIfLogs = evaluation.logs,
+): Promise<WaitResult> {
+  const hopeless = await findHopeless(test, evaluation);
+  if (hopeless) return { ending: 'hopeless', finding: hopeless };
+  if (failIf === undefined) return waitWithProgress(test, timing, evaluation, reporting);
+  return unlessFailed(failIf, timing, { ...evaluation, logs: failIfLogs }, (signal) =>
+    waitWithProgress(test, timing, { ...evaluation, signal }, reporting),
+  );
 }

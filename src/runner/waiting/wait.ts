@@ -1,8 +1,10 @@
 import type { Evaluation, Finding, Test, WaitHints } from '../../core/condition.js';
-import { plan, settle } from '../../core/settle.js';
+import { flatten, plan, reusing, settle } from '../../core/settle.js';
 import { watchFiles } from '../../system/files/watch.js';
 import { after, now, onAbort } from '../../system/timing.js';
+import { createAlarm } from './alarm.js';
 import { createPace } from './pace.js';
+import { TrueParts } from './true-parts.js';
 
 export interface Timing {
   /** 0 checks once. */
@@ -15,14 +17,16 @@ export interface Timing {
 }
 
 export interface WaitResult {
-  ready: boolean;
-  /** The last check that said anything. */
+  /** `hopeless` is for a test that a fixed fact keeps false, and `failed` for a `failIf` that came true. */
+  ending: 'ready' | 'timed out' | 'hopeless' | 'failed';
+  /** The last check that said anything; after a failure, that of `failIf`. */
   finding: Finding;
 }
 
 /** A little over the timeout of `http` and `socket`, which explain a silence better than a cut can. */
 const MAX_FIRST_ATTEMPT_TIMEOUT_MS = 12_000;
 const MIN_ATTEMPT_TIMEOUT_MS = 250;
+const TRUE_PART_MS = 1000;
 
 const clamp = (value: number, low: number, high: number): number => Math.min(Math.max(value, low), high);
 
@@ -31,8 +35,13 @@ async function attempt(finding: Finding, evaluation: Evaluation, limit: () => nu
   const controller = new AbortController();
   let cancel: () => void;
   const cutOff = (): void => {
-    if (now() >= limit()) controller.abort();
-    else cancel = after(limit() - now(), cutOff);
+    if (now() < limit()) {
+      cancel = after(limit() - now(), cutOff);
+      return;
+    }
+    // On a busy machine the answer may have come while this process had no turn.
+    const immediate = setImmediate(() => controller.abort());
+    cancel = () => clearImmediate(immediate);
   };
   cancel = after(limit() - now(), cutOff);
   const stopListening = onAbort(evaluation.signal, () => controller.abort(evaluation.signal?.reason));
@@ -48,35 +57,20 @@ async function attempt(finding: Finding, evaluation: Evaluation, limit: () => nu
   }
 }
 
-/** A sleep that a file event can end early, even one that came before the sleep began. */
-function createAlarm(signal: AbortSignal | undefined) {
-  let rung = false;
-  let wake: (() => void) | undefined;
-  return {
-    ring(): void {
-      rung = true;
-      wake?.();
-    },
-    async sleep(longest: number, shortest: number): Promise<void> {
-      const began = now();
-      let cancel = (): void => {};
-      let stopListening = cancel;
-      await new Promise<void>((resolve) => {
-        wake = () => {
-          cancel();
-          const duration = rung ? Math.min(shortest, longest) : longest;
-          cancel = after(duration - (now() - began), resolve);
-          if (rung) wake = undefined;
-        };
-        wake();
-        stopListening = onAbort(signal, resolve);
-      });
-      rung = false;
-      wake = undefined;
-      cancel();
-      stopListening();
-    },
-  };
+/** Whether a check that was cut off says more than the one before it. */
+function saysMore(cut: Finding, before: Finding, byDeadline: boolean): boolean {
+  const answers = new Map(
+    flatten(before)
+      .filter(({ state }) => state === 'done')
+      .map(({ test, result }) => [test, result]),
+  );
+  const nodes = flatten(cut);
+  const hasMovedOn = nodes.some(
+    ({ test, state, result }) => state === 'done' && answers.get(test) === !result,
+  );
+  if (hasMovedOn || before.state !== 'done') return true;
+  // A part that was true and is only slow is not what the wait is held up by.
+  return !byDeadline && !nodes.some(({ test, state }) => state === 'running' && answers.get(test) === true);
 }
 
 /** Checks until the test has held for `holdFor`, or the time is up. `onCheck` hears of each check that does not end the wait. */
@@ -106,34 +100,58 @@ export async function waitUntil(
     },
   };
 
+  const stopListening =
+    checkEvery === undefined ? evaluation.logs?.map((log) => log.listen(() => alarm.ring())) : [];
+  const trueParts = new TrueParts(test);
   let last: Finding | undefined;
+
+  /** Makes one check, and resolves to its finding unless it was cut off. */
+  async function check(around: Evaluation['around']): Promise<Finding | undefined> {
+    const began = now();
+    const finding = plan(test);
+    const limit = (): number => Math.min(began + attemptTimeout, deadline);
+    const finished = await attempt(finding, { ...evaluation, wait, around }, limit);
+    if (finished || !last || saysMore(finding, last, now() >= deadline)) last = finding;
+    if (!finished) attemptTimeout *= 2;
+    return finished ? finding : undefined;
+  }
+
+  /** A wait does not end on answers that were only remembered. */
+  async function confirm(finding: Finding): Promise<boolean> {
+    const { remembered } = trueParts;
+    if (remembered.size === 0) return true;
+    trueParts.forget();
+    return (await check(reusing(finding, (part) => !remembered.has(part.test))))?.result ?? false;
+  }
+
   let trueSince: number | undefined;
   const pace = createPace();
   try {
     do {
       const began = now();
-      const finding = plan(test);
-      const finished = await attempt(finding, { ...evaluation, wait }, () =>
-        Math.min(began + attemptTimeout, deadline),
-      );
+      // While it has to hold, a gap of a second would hide a lapse.
+      trueParts.maxAge = trueSince === undefined ? TRUE_PART_MS : Math.min(holdFor / 20, TRUE_PART_MS);
+      const finding = await check(evaluation.around ?? trueParts.nextCheck());
       const took = now() - began;
-      if (!finished) attemptTimeout *= 2;
-      // A check that the deadline caught just after its start knows less than the one before.
-      if (finished || !last || took >= MIN_ATTEMPT_TIMEOUT_MS) last = finding;
-      trueSince = finished && finding.result ? (trueSince ?? now()) : undefined;
-      if (trueSince !== undefined && (holdFor === 0 || began - trueSince >= holdFor))
-        return { ready: true, finding };
+      trueSince = finding?.result ? (trueSince ?? now()) : undefined;
+      if (finding && trueSince !== undefined && (holdFor === 0 || began - trueSince >= holdFor)) {
+        if (await confirm(finding)) return { ending: 'ready', finding: last as Finding };
+        trueSince = undefined;
+      }
       if (once) break;
-      onCheck?.(last);
+      onCheck?.(last as Finding);
 
       const { longest, shortest } = pace(took, costly);
       costly = false;
       const until = Math.min(deadline, trueSince === undefined ? Infinity : trueSince + holdFor);
-      await alarm.sleep(Math.min(checkEvery ?? longest, until - now()), shortest);
+      // A check that was cut off has not been made yet, so no interval has to pass.
+      const pause = finding ? (checkEvery ?? longest) : Math.min(checkEvery ?? longest, longest);
+      await alarm.sleep(Math.min(pause, until - now()), shortest);
       evaluation.signal?.throwIfAborted();
     } while (now() < deadline);
-    return { ready: false, finding: last };
+    return { ending: 'timed out', finding: last as Finding };
   } finally {
     files.close();
+    for (const stop of stopListening ?? []) stop();
   }
 }

@@ -8,6 +8,7 @@ import { requireTest } from '../../core/settle.js';
 import { identityOf, valueText } from '../../core/text-form.js';
 import { formatDuration, parseDuration, TIME_UNITS, type TimeUnit } from '../../system/text/units.js';
 import { createStep, type Step } from '../steps/step.js';
+import { waitError } from './wait-errors.js';
 import type { Timing } from './wait.js';
 
 export interface TimingOptions {
@@ -15,11 +16,13 @@ export interface TimingOptions {
   maxWait?: Duration;
   /** The unit of a bare number in `maxWait`; milliseconds by default. */
   maxWaitUnit?: TimeUnit | Template;
-  /** The pause between checks. By default it adapts, from 30 to 500 ms, and file events cut it short. */
+  /** The pause between checks. By default it adapts, up to 500 ms, and file events and a server's output cut it short. */
   checkEvery?: Duration;
   checkEveryUnit?: TimeUnit | Template;
   /** How long the test has to stay true. */
   holdFor?: Duration;
+  /** Ends the wait with an error as soon as it is true. */
+  failIf?: Test;
 }
 
 export interface WaitforOptions extends TimingOptions, EvaluateOptions {
@@ -44,6 +47,7 @@ export const TIMING_OPTIONS = {
   checkEvery: AMOUNT,
   checkEveryUnit: UNIT,
   holdFor: { type: 'duration' },
+  failIf: { type: 'any', expand: false, parse: requireTest },
 } as const;
 
 /** @internal */
@@ -81,20 +85,26 @@ export function waitfor(test: Test, options: WaitforOptions = {}): Step<boolean>
   const name = `waitfor:${(typeof test === 'boolean' ? valueText(test) : test.name) || 'function'}`;
   return createStep(
     { kind: 'waitfor', name, options: OPTIONS, given: options },
-    async ({ timeoutProperty, ...rest }, evaluation) => {
+    async ({ timeoutProperty, failIf, ...rest }, evaluation) => {
       const { context } = evaluation;
       const timing = toTiming(rest);
-      const { TimeoutError, waitAndReport } = await import('./wait-report.js');
-      const { ready, finding } = await waitAndReport(test, timing, evaluation, 'live');
-      if (timeoutProperty === undefined && !ready) throw new TimeoutError(finding, timing, context);
-      if (timeoutProperty !== undefined)
-        context.store.claim(timeoutProperty, ready ? undefined : 'true', `waitfor ${identityOf(test)}`);
-      if (!ready)
-        say(
-          context,
-          `timed out after ${formatDuration(timing.maxWait)}, and set ${timeoutProperty}: ${reasonFor(finding, context)}`,
-        );
-      return ready;
+      const { waitAndReport } = await import('./wait-report.js');
+      const result = await waitAndReport({ test, timing, failIf }, evaluation, 'live');
+      const { ending, finding } = result;
+      if (ending === 'failed' || (ending !== 'ready' && timeoutProperty === undefined))
+        throw waitError(result, timing, context);
+      if (timeoutProperty === undefined) return true;
+
+      context.store.claim(
+        timeoutProperty,
+        ending === 'ready' ? undefined : 'true',
+        `waitfor ${identityOf(test)}`,
+      );
+      if (ending === 'ready') return true;
+      const how =
+        ending === 'hopeless' ? 'gave up at once' : `timed out after ${formatDuration(timing.maxWait)}`;
+      say(context, `${how}, and set ${timeoutProperty}: ${reasonFor(finding, context)}`);
+      return false;
     },
   );
 }

@@ -4,7 +4,7 @@ import { assess } from '../../core/evaluate.js';
 import { FORCED, type GuardedWork, type Product } from '../../core/guarded-work.js';
 import { say } from '../../core/output/say.js';
 import { reasonFor } from '../../core/output/wording.js';
-import { flatten, plan, settle } from '../../core/settle.js';
+import { flatten, plan, reusing, settle } from '../../core/settle.js';
 import { ConditionError } from '../../system/condition-error.js';
 import { describeCommand, type Command } from '../../system/process/command.js';
 import { printable } from '../../system/text/quote.js';
@@ -58,23 +58,15 @@ export class Guard {
     this.evaluation = { context, signal, work: guarded };
   }
 
-  /**
-   * Evaluates the test, unless a wait has `found` its answer. If that is true, this waits for other work with the
-   * same outputs and then looks again.
-   */
-  async decide(found?: Finding): Promise<Finding> {
-    const { keepers, dryRun } = this.evaluation.work;
-    const first = this.adopt(found ?? (await assess(this.test, this.evaluation)));
-    if (!first.result || dryRun) return first;
-    await this.coverUnreached();
-    const outputs = [...keepers.values()].flatMap((keeper) => keeper.outputs);
-    if (outputs.length === 0) return first;
+  /** Evaluates the test, or the part of it that is asked first. If that is true, this takes the work's turn. */
+  async decide(test = this.test): Promise<Finding> {
+    return this.takeTurn(await assess(test, this.evaluation), () => assess(test, this.evaluation));
+  }
 
-    const { takeTurn } = await import('./turns.js');
-    this.turn = await takeTurn(outputs, this.work.name, this.evaluation, this.settings.quiet ?? false);
-    if (!this.turn.waited && ![...keepers.values()].some((keeper) => keeper.isOutdated())) return first;
-    generation++;
-    return this.adopt(await assess(this.test, this.evaluation));
+  /** As `decide`, for the answer that a wait has found. Only `changed` is ever asked again. */
+  accept(found: Finding): Promise<Finding> {
+    const around = reusing(found, (part) => !flatten(part).some((node) => isNamed(node, 'changed')));
+    return this.takeTurn(found, () => assess(found.test, { ...this.evaluation, around }));
   }
 
   /** Why the work runs, in a few words, if a change has a part in that and the user has not forced it. */
@@ -123,6 +115,22 @@ export class Guard {
 
   release(): void {
     this.turn?.release();
+  }
+
+  /** Waits for other work with the same outputs and, if there was any, looks again. */
+  private async takeTurn(first: Finding, lookAgain: () => Promise<Finding>): Promise<Finding> {
+    const { keepers, dryRun } = this.evaluation.work;
+    this.adopt(first);
+    if (!first.result || dryRun) return first;
+    await this.coverUnreached();
+    const outputs = [...keepers.values()].flatMap((keeper) => keeper.outputs);
+    if (outputs.length === 0 || this.turn) return first;
+
+    const { takeTurn } = await import('./turns.js');
+    this.turn = await takeTurn(outputs, this.work.name, this.evaluation, this.settings.quiet ?? false);
+    if (!this.turn.waited && ![...keepers.values()].some((keeper) => keeper.isOutdated())) return first;
+    generation++;
+    return this.adopt(await lookAgain());
   }
 
   private adopt(finding: Finding): Finding {

@@ -1,5 +1,5 @@
-import fs from 'node:fs';
 import test from 'ava';
+import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { changed, run, task } from '../../../src/index.js';
 import { onWindows, project } from '../../helpers/files.js';
@@ -188,7 +188,7 @@ posix("nothing is recorded if a file comes and goes among a dependency's outputs
   const lib = task({ if: changed({ inputs: 'lib', outputs: 'out' }), run: () => p.write('out/a.js') });
   const stray = () => strays && (p.write('out/b.js'), p.remove('out/b.js'));
   const app = task({ depends: lib, if: changed('src'), run: stray });
-  const build = async () => (await run({ lib, app }, { context: p.context, quiet: true, targets: ['app'] })).results;
+  const build = async () => run({ lib, app }, { context: p.context, quiet: true, targets: ['app'] });
   await build();
   strays = false;
   t.like(await build(), [{ status: 'skipped' }, { status: 'ran' }]);

@@ -1,0 +1,32 @@
+import { after, now, onAbort } from '../../system/timing.js';
+
+/** A sleep that an event can end early, even one that came before the sleep began. */
+export function createAlarm(signal: AbortSignal | undefined) {
+  let rung = false;
+  let wake: (() => void) | undefined;
+  return {
+    ring(): void {
+      rung = true;
+      wake?.();
+    },
+    async sleep(longest: number, shortest: number): Promise<void> {
+      const began = now();
+      let cancel = (): void => {};
+      let stopListening = cancel;
+      await new Promise<void>((resolve) => {
+        wake = () => {
+          cancel();
+          const duration = rung ? Math.min(shortest, longest) : longest;
+          cancel = after(duration - (now() - began), resolve);
+          if (rung) wake = undefined;
+        };
+        wake();
+        stopListening = onAbort(signal, resolve);
+      });
+      rung = false;
+      wake = undefined;
+      cancel();
+      stopListening();
+    },
+  };
+}

@@ -1,0 +1,55 @@
+import type { Context } from '../../core/context.js';
+import { renderVerdict, toVerdict, type Verdict } from '../../core/verdict.js';
+import { formatDuration } from '../../system/text/units.js';
+import type { Timing, WaitResult } from './wait.js';
+
+/**
+ * Words for how a wait has ended in vain.
+ * @internal
+ */
+export function describeEnding({ ending, finding }: WaitResult, { maxWait, holdFor = 0 }: Timing): string {
+  if (ending === 'failed') return 'stopped waiting, as the fail-if condition is true';
+  if (ending === 'hopeless')
+    return 'gave up at once, as no waiting can make this true. To skip the work instead, make it a guard: in the bin, put it before --until';
+  const timedOut = `timed out after ${formatDuration(maxWait)}`;
+  return finding.result ? `${timedOut}; it was true, but not yet for ${formatDuration(holdFor)}` : timedOut;
+}
+
+/** A wait that ran out of time. Its message ends with the last verdict. */
+export class TimeoutError extends Error {
+  override readonly name = 'TimeoutError';
+  readonly code = 'TIMEOUT';
+
+  constructor(
+    message: string,
+    readonly verdict: Verdict,
+  ) {
+    super(message);
+  }
+}
+
+/** A wait that its `failIf` has ended. */
+class FailIfError extends Error {
+  override readonly name = 'FailIfError';
+  readonly code = 'FAIL_IF';
+  /** Keeps gulp from printing the stack. */
+  readonly showStack = false;
+  readonly explainsItself = true;
+
+  constructor(
+    message: string,
+    readonly verdict: Verdict,
+  ) {
+    super(message);
+  }
+}
+
+/**
+ * The error for a wait that has ended in vain.
+ * @internal
+ */
+export function waitError(result: WaitResult, timing: Timing, context: Context): Error {
+  const verdict = toVerdict(result.finding, context);
+  const message = `${describeEnding(result, timing)}\n${renderVerdict(verdict)}`;
+  return result.ending === 'failed' ? new FailIfError(message, verdict) : new TimeoutError(message, verdict);
+}
