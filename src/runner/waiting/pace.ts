@@ -9,7 +9,7 @@ interface Gear {
 }
 
 /** Most waits end early, and somebody is watching: up to 10% of a core. */
-const EAGER: Gear = { fastestMs: 8, cpuShare: 0.09, restFactor: 5 };
+const EAGER: Gear = { fastestMs: 8, cpuShare: 0.085, restFactor: 8 };
 /** Under 3% of a core. */
 const IDLE: Gear = { fastestMs: 30, cpuShare: 0.018, restFactor: 20 };
 const EAGER_FOR_MS = 15_000;

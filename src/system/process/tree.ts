@@ -39,9 +39,7 @@ export interface ProcessTree {
   /** Resolves to whether every process, or each of `only`, had ended within `ms`. */
   ended(ms: number, only?: readonly number[]): Promise<boolean>;
   /** Sends TERM to whatever has not had it, waits `grace` milliseconds, and sends KILL to whatever is left. */
-  end(grace: number | undefined, options: EndOptions): Promise<TreeEnding>;
-  /** The same, resolving to whether nothing is left. */
-  end(grace?: number): Promise<boolean>;
+  end(grace?: number, options?: EndOptions): Promise<TreeEnding>;
   /** Leaves whatever is still running to itself. */
   release(): void;
 }
@@ -183,10 +181,7 @@ export function startProcess(
     return false;
   }
 
-  async function endTree(
-    grace = DEFAULT_GRACE_MS,
-    { sendsTerm = true }: EndOptions = {},
-  ): Promise<TreeEnding> {
+  async function end(grace = DEFAULT_GRACE_MS, { sendsTerm = true }: EndOptions = {}): Promise<TreeEnding> {
     try {
       if (process.platform === 'win32') {
         if (!sendsTerm && (await ended(grace))) return 'ended';
@@ -200,13 +195,6 @@ export function startProcess(
     } finally {
       release();
     }
-  }
-
-  function end(grace: number | undefined, options: EndOptions): Promise<TreeEnding>;
-  function end(grace?: number): Promise<boolean>;
-  async function end(grace?: number, options?: EndOptions): Promise<TreeEnding | boolean> {
-    const ending = await endTree(grace, options);
-    return options ? ending : ending !== 'survived';
   }
 
   return { child, status, signal, signalProgram, ended, end, release };

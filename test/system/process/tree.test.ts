@@ -49,7 +49,7 @@ const LINES = [
 for (const line of [...LINES, 'exec node swallows.js']) {
   linux(`a server gets TERM once through: ${line}`, async (t) => {
     const { p, tree, pid } = await startServer(t, line);
-    t.deepEqual([await tree.end(30_000, {}), p.read('log'), isAlive(pid)], ['ended', 'TERM cleaned', false]);
+    t.deepEqual([await tree.end(30_000), p.read('log'), isAlive(pid)], ['ended', 'TERM cleaned', false]);
   });
 }
 
@@ -74,7 +74,7 @@ linux('ending a tree that has had TERM sends no other, and KILL is reported', as
   const { p, tree, pid } = await startServer(t, 'node server.js stubborn');
   await tree.signal('SIGTERM');
   await until(() => p.read('log') !== '');
-  t.deepEqual([await tree.end(200, {}), p.read('log'), isAlive(pid)], ['killed', 'TERM ', false]);
+  t.deepEqual([await tree.end(200), p.read('log'), isAlive(pid)], ['killed', 'TERM ', false]);
 });
 
 linux('after a stop command there is no TERM, only the grace and KILL', async (t) => {
