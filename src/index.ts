@@ -15,6 +15,7 @@ export type { Step } from './runner/steps/step.js';
 export { writeChecksums } from './runner/steps/write-checksums.js';
 export type { TaskResult } from './runner/tasks/result.js';
 export { run } from './runner/tasks/run.js';
+export { service } from './runner/tasks/service-task.js';
 export { task, type Task } from './runner/tasks/task.js';
 export { waitfor } from './runner/waiting/waitfor.js';
 export { ConditionError } from './system/condition-error.js';

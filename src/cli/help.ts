@@ -46,6 +46,7 @@ A bare name such as env.NODE_ENV reads a property. They can also call:
 ${table(others)}
 
 wait-on's resources are conditions too: tcp:, http(s)://, http(s)-get://, file:, socket:
+So are postgres://, mysql:// and redis:// URLs.
 
 Options with conditions:
 ${table(optionRows('guard'))}

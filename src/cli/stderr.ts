@@ -31,6 +31,6 @@ export const stderr: Output = {
     } catch {
       needsStream = true; // A pipe that is full, which the stream can wait for.
     }
-    if (bytes.length > 0) process.stderr.write(bytes);
+    return bytes.length === 0 || process.stderr.write(bytes);
   },
 };

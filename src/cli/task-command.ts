@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import { inOrder, TaskGraph, type TaskNode } from '../runner/tasks/graph.js';
 import { RunError } from '../runner/tasks/result.js';
-import { runDefinedIn } from '../runner/tasks/run.js';
+import { runDefinedIn, toJobs } from '../runner/tasks/run.js';
 import { ConditionError } from '../system/condition-error.js';
 import { loadedSources } from '../system/files/own-modules.js';
 import { onEndingSignal } from '../system/process/signals.js';
@@ -15,7 +15,10 @@ import { usage } from './usage.js';
 function mermaid(nodes: readonly TaskNode[]): string {
   const ids = new Map(nodes.map((node, index) => [node, `t${index}`]));
   const label = (name: string): string => name.replace(/["#<>&`\n]/g, (char) => `#${char.charCodeAt(0)};`);
-  const boxes = nodes.map((node) => `  ${ids.get(node)}["${label(node.name)}"]`);
+  const boxes = nodes.map((node) => {
+    const box = `["${label(node.name)}"]`;
+    return `  ${ids.get(node)}${node.task.service ? `(${box})` : box}`;
+  });
   const arrows = nodes.flatMap((node) =>
     node.depends.map((dependency) => `  ${ids.get(dependency)} --> ${ids.get(node)}`),
   );
@@ -27,18 +30,21 @@ function list({ named }: TaskGraph, asJson: boolean): string {
     name,
     description: node.task.description,
     depends: node.depends.map((one) => one.name),
+    service: node.task.service && true,
   }));
   if (asJson) return JSON.stringify(entries);
   return table(
-    entries.map(({ name, description = '', depends }) => {
-      const text = depends.length > 0 ? `${description} (after ${depends.join(', ')})` : description;
+    entries.map(({ name, description = '', depends, service }) => {
+      const notes = [service && 'service', depends.length > 0 && `after ${depends.join(', ')}`].filter(
+        Boolean,
+      );
+      const text = notes.length > 0 ? `${description} (${notes.join(', ')})` : description;
       return [name, text.trim()];
     }),
   );
 }
 
-function readNames({ words, rest }: Invocation): string[] {
-  if (rest) throw usage('run-if task takes no command after --. To pass a value to a task, use -DNAME=VALUE');
+function readNames({ words }: Invocation): string[] {
   const names = words.filter((word) => word !== undefined);
   const flag = names.find((name) => name.startsWith('-'));
   if (!flag) return names;
@@ -51,8 +57,7 @@ function readNames({ words, rest }: Invocation): string[] {
 export async function taskCommand(invocation: Invocation): Promise<number> {
   const { options } = invocation;
   const names = readNames(invocation);
-  if (options.jobs !== undefined && !/^[1-9]\d*$/.test(options.jobs))
-    throw usage(`--jobs takes a whole number from 1, not '${options.jobs}'`);
+  const jobs = options.jobs === undefined ? undefined : toJobs(options.jobs, '--jobs');
   const path = findConfig(options.config, process.cwd());
   if (path === undefined)
     throw new ConditionError(
@@ -75,10 +80,12 @@ export async function taskCommand(invocation: Invocation): Promise<number> {
     throw usage(`name a task, as there is no default one:\n${list(graph, false)}`);
 
   const release = onEndingSignal(() => {}); // So that a signal ends in an exit status, and is not raised again.
-  const { explain, quiet, force, 'dry-run': dryRun, 'keep-going': keepGoing, jobs = 1 } = options;
+  const { explain, quiet, force, 'dry-run': dryRun, 'keep-going': keepGoing, group } = options;
   const { results, exitCode } = await runDefinedIn([path], exports, {
     targets: names.length > 0 ? names : 'default',
-    jobs: Number(jobs),
+    args: invocation.rest,
+    jobs,
+    group,
     keepGoing,
     dryRun,
     force,

@@ -44,6 +44,8 @@ export interface Store {
   /** The properties that a step has decided, even if to leave them unset. */
   readonly decided: ReadonlySet<string>;
   readonly access: AccessLogger;
+  /** The properties whose values are this owner's. */
+  ownedBy(owner: string): string[];
   /** Sets or clears a property unless somebody other than `owner` has set it. */
   claim(name: string, value: string | undefined, owner: string): void;
 }

@@ -1,10 +1,10 @@
+import test from 'ava';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import test from 'ava';
 import { checksum, socket } from '../../src/index.js';
 import { onWindows, project, ROOT } from '../helpers/files.js';
-import { BIN, GRUNT_BIN, gulpBin, npm } from '../helpers/processes.js';
+import { BIN, GRUNT_BIN, gulpBin, npm, startRunIf } from '../helpers/processes.js';
 import { freePort } from '../helpers/servers.js';
 
 /** A copy of an example, with its dependencies linked in from the checkout. */
@@ -83,5 +83,19 @@ test('start-wait-test', async (t) => {
   for (const name of ['package.json', 'server.js', 'check.js'])
     p.write(name, p.read(name).replace('4173', port));
   t.regex(await p.run(), /the server says Hello/);
+  t.false(await p.evaluate(socket(port)));
+});
+
+test('services', async (t) => {
+  const p = await example(t, 'services');
+  const port = await freePort();
+  for (const name of ['run-if.config.ts', 'db.js', 'web.js'])
+    p.write(name, p.read(name).replace('5499', port));
+  t.regex(await p.run(), /the page says Hello, visitor 1/);
+  t.regex(await p.run(), /4 skipped/);
+  const dev = startRunIf(p, ['task', 'dev']);
+  await dev.sees('up until Ctrl-C: db, web, watcher');
+  dev.child.kill();
+  await dev.done;
   t.false(await p.evaluate(socket(port)));
 });

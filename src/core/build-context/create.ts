@@ -1,8 +1,6 @@
 import { resolve } from 'node:path';
-import { nearestManifest } from '../../system/files/package-json.js';
 import { resolvePath } from '../../system/files/paths.js';
 import type { Platform } from '../../system/operating-systems.js';
-import { readVariable } from '../../system/process/environment.js';
 import { readProperties } from '../../system/properties/read.js';
 import type { Context, Output, PropertyValue } from '../context.js';
 import { parseOptions } from '../options/check.js';
@@ -11,6 +9,7 @@ import { isSecretName } from '../output/secrets.js';
 import { valueText } from '../text-form.js';
 import { isRecord } from '../values.js';
 import { createAccessLogger } from './access-log.js';
+import { builtIn } from './built-in.js';
 import { inheritedProperties } from './inherit.js';
 import { toPlatform } from './platform.js';
 
@@ -29,25 +28,6 @@ export interface ContextOptions {
 
 const ANY = { type: 'any' } as const;
 const OPTIONS = { baseDir: { type: 'path' }, properties: ANY, env: ANY, platform: ANY, output: ANY } as const;
-
-/** A field by its dotted path, where a key may itself hold dots, as `lodash.merge` does. */
-function field(value: unknown, path: string): string | undefined {
-  if (typeof value !== 'object' || value === null) return undefined;
-  for (const [key, item] of Object.entries(value)) {
-    if (key === path && item !== null) return typeof item === 'string' ? item : JSON.stringify(item);
-    const nested = path.startsWith(`${key}.`) ? field(item, path.slice(key.length + 1)) : undefined;
-    if (nested !== undefined) return nested;
-  }
-  return undefined;
-}
-
-function builtIn(name: string, context: Context): string | undefined {
-  const { env, platform } = context;
-  if (name.startsWith('env.')) return readVariable(env, name.slice(4), platform.name === 'win32');
-  if (name.startsWith('pkg.')) return field(nearestManifest(context.baseDir), name.slice(4));
-  if (name.startsWith('os.')) return field(platform, name.slice(3));
-  return name === 'basedir' ? context.baseDir : undefined;
-}
 
 function toValue(name: string, value: unknown): string {
   if (/^(string|number|boolean)$/.test(typeof value)) return String(value);
@@ -117,6 +97,7 @@ function buildContext(options: ContextOptions): Context {
       referenceTypes,
       decided,
       access,
+      ownedBy: (owner) => [...owners.keys()].filter((name) => owners.get(name) === owner),
       claim(name, value, owner) {
         access.noteRead(name, properties.get(name) ?? builtIn(name, context));
         access.noteWrite(name);

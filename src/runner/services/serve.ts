@@ -63,7 +63,7 @@ async function bringUp(
     // A later wait that starts nothing itself is about these servers too.
     const later = services.slice(index + 1).map((one) => (one.start.length === 0 ? one.ready : undefined));
     const readers = start.length > 0 ? readersIn([ready, failIf, ...later]) : [];
-    const log = readers.length > 0 ? await openLog(readers, evaluation) : undefined;
+    const log = readers.length > 0 || service.output ? await openLog(readers, evaluation) : undefined;
     if (log) logs.push(log);
     const servers = new Servers(service, context, log);
     running.push(servers);
@@ -84,6 +84,7 @@ async function bringUp(
       quiet ? 'quiet' : progress,
       allLogs,
     );
+    signal.throwIfAborted();
     if (result.ending !== 'ready') return { findings, failure: { ...result, service } };
     findings.push(result.finding);
   }
@@ -101,6 +102,20 @@ async function findHopelessService(
   return undefined;
 }
 
+/** Starts the services and waits for them. The caller has to stop what this adds to `running`, however it ends. */
+export async function startServices(
+  services: readonly Service[],
+  running: Servers[],
+  evaluation: Evaluation & { signal: AbortSignal },
+): Promise<Served> {
+  for (const line of services.flatMap(({ start, stop = [] }) => [start, stop].flat()))
+    checkCommand({ line }, evaluation.context.baseDir);
+  const served =
+    (await findHopelessService(services, evaluation)) ?? (await bringUp(services, running, evaluation));
+  for (const servers of running) servers.markReady();
+  return served;
+}
+
 /** Starts the services, waits, calls `use` with how that went, and ends them in reverse order whatever happens. */
 export function serve<T>(
   services: readonly Service[],
@@ -108,15 +123,9 @@ export function serve<T>(
   use: (served: Served, signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
   return deferSignals(outer.signal, async (signal) => {
-    const evaluation = { ...outer, signal };
-    for (const line of services.flatMap(({ start, stop = [] }) => [start, stop].flat()))
-      checkCommand({ line }, outer.context.baseDir);
     const running: Servers[] = [];
     try {
-      const served =
-        (await findHopelessService(services, evaluation)) ?? (await bringUp(services, running, evaluation));
-      for (const servers of running) servers.markReady();
-      return await use(served, signal);
+      return await use(await startServices(services, running, { ...outer, signal }), signal);
     } finally {
       for (const servers of running.toReversed()) await servers.stop();
     }

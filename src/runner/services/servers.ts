@@ -3,12 +3,12 @@ import type { Context } from '../../core/context.js';
 import { say } from '../../core/output/say.js';
 import { createMask } from '../../core/output/secrets.js';
 import { messageOf } from '../../system/condition-error.js';
-import { CommandError, scriptHint } from '../../system/process/command.js';
-import type { Environment } from '../../system/process/environment.js';
+import { CommandError, scriptHint, type Command } from '../../system/process/command.js';
 import type { ServerLog } from '../../system/process/server-log.js';
 import { DEFAULT_GRACE_MS, startProcess, type ProcessTree } from '../../system/process/tree.js';
 import { formatDuration } from '../../system/text/units.js';
 import { after } from '../../system/timing.js';
+import { keepingColours, pipeToSink, type CommandOutput } from '../work/command-output.js';
 import type { Service } from './service.js';
 
 /** A stop command may take this long, or `grace` if that is longer. `docker compose down` gives each container 10 s. */
@@ -16,26 +16,30 @@ const STOP_LIMIT_MS = 60_000;
 /** Something that has escaped may hold a server's pipes open for good. */
 const DRAIN_MS = 250;
 
-/** A program whose output is piped would drop its colours. */
-function keepingColours(env: Environment): Environment {
-  const wantsColours = process.stdout.isTTY && !env.NO_COLOR && env.TERM !== 'dumb';
-  return wantsColours ? { FORCE_COLOR: '1', ...env } : env;
+function passOn({ child }: ProcessTree, log: ServerLog | undefined, output: CommandOutput | undefined): void {
+  for (const name of ['stdout', 'stderr'] as const) {
+    const stream = child[name];
+    if (!stream) continue;
+    if (log) stream.on('data', log.open());
+    if (output) pipeToSink(stream, output.open(name));
+    else stream.pipe(process[name], { end: false });
+  }
 }
 
-function passOn({ child }: ProcessTree, log: ServerLog): void {
-  child.stdout?.on('data', log.open()).pipe(process.stdout, { end: false });
-  child.stderr?.on('data', log.open()).pipe(process.stderr, { end: false });
-}
-
-async function drain({ child }: ProcessTree): Promise<void> {
+async function outputEnd({ child }: ProcessTree): Promise<void> {
   for (const stream of [child.stdout, child.stderr]) {
     if (!stream || stream.closed) continue;
     await new Promise<void>((resolve) => {
       const cancel = after(DRAIN_MS, resolve);
       stream.once('close', () => resolve(cancel()));
     });
-    stream.unpipe().destroy();
   }
+}
+
+async function drain(tree: ProcessTree): Promise<void> {
+  await outputEnd(tree);
+  tree.child.stdout?.unpipe().destroy();
+  tree.child.stderr?.unpipe().destroy();
 }
 
 /** The processes of one service. */
@@ -57,22 +61,23 @@ export class Servers {
   }
 
   start(): void {
-    const { context, log } = this;
-    const output = log ? 'pipe' : 'inherit';
-    const env = log ? keepingColours(commandEnvironment(context)) : commandEnvironment(context);
-    for (const line of this.service.start) {
+    const { start, args } = this.service;
+    for (const [index, line] of start.entries()) {
       // The input stays open because some development servers quit when it ends.
-      const tree = startProcess(
-        { line },
-        { cwd: context.baseDir, env, stdio: ['pipe', output, output], ownGroup: true },
-      );
+      const tree = this.launch({ line, args: index === start.length - 1 ? args : [] }, 'pipe', this.log);
       this.trees.set(tree, line);
-      if (log) passOn(tree, log);
       tree.status.then(
-        (status) => this.exited(line, status),
+        (status) => this.exited(tree, line, status),
         (error: unknown) => this.failed.abort(error),
       );
     }
+  }
+
+  /** The last that they have printed, if that is known, once it has all come in. */
+  async lastLines(count: number): Promise<string[]> {
+    const exited = [...this.trees.keys()].filter(({ child }) => child.exitCode !== null || child.signalCode);
+    await Promise.all(exited.map(outputEnd));
+    return this.log?.lastLines(count) ?? [];
   }
 
   markReady(): void {
@@ -101,11 +106,30 @@ export class Servers {
     );
   }
 
-  private exited(line: string, status: number): void {
-    if (status === 0) return; // A launcher that has left a daemon behind.
+  private launch(command: Command, input: 'pipe' | 'ignore', log?: ServerLog): ProcessTree {
+    const { context } = this;
+    const { output } = this.service;
+    const stream = log || output ? 'pipe' : 'inherit';
+    const env = commandEnvironment(context);
+    const tree = startProcess(command, {
+      cwd: context.baseDir,
+      env: stream === 'pipe' ? keepingColours(env) : env,
+      stdio: [input, stream, stream],
+      ownGroup: true,
+    });
+    passOn(tree, log, output);
+    return tree;
+  }
+
+  private exited(tree: ProcessTree, line: string, status: number): void {
+    if (this.phase === 'stopping') return;
+    const { onExit } = this.service;
+    const wasReady = this.phase === 'ready';
+    // With 0 it may be a launcher that has left a daemon behind.
+    if (onExit && (wasReady || status === 0)) return onExit({ line, status, tree, wasReady });
+    if (status === 0) return;
     const news = createMask(this.context)(`the server (${line}) exited with ${status}`);
-    if (this.phase === 'ready') say(this.context, `${news} while it was in use`);
-    if (this.phase !== 'starting') return;
+    if (wasReady) return say(this.context, `${news} while it was in use`);
     const hint = scriptHint({ line }, status, this.context.baseDir);
     const message = `${news} before it was ready`;
     this.failed.abort(new CommandError(hint ? `${message}; ${hint}` : message, 1));
@@ -117,17 +141,14 @@ export class Servers {
     const limit = Math.max(grace, STOP_LIMIT_MS);
     let problem;
     try {
-      const env = commandEnvironment(context);
-      const tree = startProcess(
-        { line },
-        { cwd: context.baseDir, env, stdio: ['ignore', 'inherit', 'inherit'], ownGroup: true },
-      );
+      const tree = this.launch({ line }, 'ignore');
       const cancel = after(limit, () => {
         problem = `was still running after ${formatDuration(limit)}`;
         void tree.end();
       });
       const status = await tree.status.finally(cancel);
       await tree.end();
+      await drain(tree);
       if (status !== 0) problem ??= `exited with ${status}`;
     } catch (error) {
       problem = `failed: ${messageOf(error)}`;

@@ -1,5 +1,14 @@
 import type { Test } from '../../core/condition.js';
+import type { ProcessTree } from '../../system/process/tree.js';
 import type { Timing } from '../waiting/wait.js';
+import type { CommandOutput } from '../work/command-output.js';
+
+export interface ServerExit {
+  line: string;
+  status: number;
+  tree: ProcessTree;
+  wasReady: boolean;
+}
 
 /** Servers that are started together, and what shows that they are ready. */
 export interface Service {
@@ -13,4 +22,10 @@ export interface Service {
   grace?: number;
   timing: Timing;
   quiet: boolean;
+  /** Appended to the last of the lines that start it. */
+  args?: readonly string[];
+  /** In place of our own streams. */
+  output?: CommandOutput;
+  /** Hears of a line that ends before it is told to, unless that has failed the wait. */
+  onExit?: (exit: ServerExit) => void;
 }

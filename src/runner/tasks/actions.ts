@@ -4,10 +4,10 @@ import type { Context } from '../../core/context.js';
 import { runInBackground } from '../../system/process/background.js';
 import { CommandError, type Command } from '../../system/process/command.js';
 import { abortable, after, onAbort } from '../../system/timing.js';
+import { keepingColours, type CommandOutput } from '../work/command-output.js';
 import { completion } from '../work/completion.js';
 import type { Performance } from '../work/guard.js';
 import { runCommand, runInParts } from '../work/run-command.js';
-import { labelledLines } from './labelled-lines.js';
 import type { Action, TaskFunction } from './task.js';
 
 /** A function cannot be ended from outside. This is how long it gets to heed its signal. */
@@ -16,36 +16,35 @@ const FUNCTION_GRACE_MS = 1000;
 export interface ActionScope {
   context: Context;
   signal: AbortSignal;
-  /** Set when other tasks may be running: commands then have their output labelled, and no terminal. */
-  label: string | undefined;
+  /** Set when commands are not to get the terminal. */
+  output: CommandOutput | undefined;
   performance: Performance;
+  /** What functions get, and what is appended to a command. */
+  args: readonly string[];
 }
 
-async function runLabelled(
+async function runPiped(
   command: Command,
-  label: string,
+  output: CommandOutput,
   { context, signal }: ActionScope,
 ): Promise<number> {
-  const streams = {
-    stdout: labelledLines(label, (text) => process.stdout.write(text)),
-    stderr: labelledLines(label, (text) => context.output.write(text)),
-  };
+  const sinks = { stdout: output.open('stdout'), stderr: output.open('stderr') };
   try {
     return await runInBackground(command, {
       cwd: context.baseDir,
-      env: commandEnvironment(context),
+      env: keepingColours(commandEnvironment(context)),
       signal,
-      onOutput: (chunk, name) => streams[name].add(chunk),
+      onOutput: (chunk, name) => void sinks[name].add(chunk),
     });
   } finally {
-    streams.stdout.end();
-    streams.stderr.end();
+    sinks.stdout.end();
+    sinks.stderr.end();
   }
 }
 
 async function runFunction(
   action: TaskFunction,
-  { context, signal, performance }: ActionScope,
+  { context, signal, performance, args }: ActionScope,
 ): Promise<void> {
   const abandon = new AbortController();
   let returned: unknown;
@@ -57,6 +56,7 @@ async function runFunction(
   async function callAndWait(): Promise<unknown> {
     returned = await action(context, {
       signal,
+      args: [...args],
       get changed() {
         return performance.scope.changed;
       },
@@ -72,13 +72,13 @@ async function runFunction(
 }
 
 export async function runAction(action: Action, scope: ActionScope): Promise<void> {
-  const { context, signal, label } = scope;
+  const { context, signal, output, args } = scope;
   signal.throwIfAborted();
   if (typeof action === 'function') await runFunction(action, scope);
   else {
-    const { status } = await runInParts(scope.performance.expand({ line: action }), async (part) => {
-      if (label === undefined) return runCommand(part, context, signal);
-      return { status: await runLabelled(part, label, scope), interrupted: false };
+    const { status } = await runInParts(scope.performance.expand({ line: action, args }), async (part) => {
+      if (!output) return runCommand(part, context, signal);
+      return { status: await runPiped(part, output, scope), interrupted: false };
     });
     if (status !== 0) throw new CommandError(`${action} exited with ${status}`, status);
   }

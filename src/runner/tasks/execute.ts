@@ -1,14 +1,18 @@
-import { setMaxListeners } from 'node:events';
+import { say } from '../../core/output/say.js';
 import { createMask } from '../../core/output/secrets.js';
 import { ConditionError, messageOf } from '../../system/condition-error.js';
-import { checkCommand } from '../../system/process/command.js';
 import { deferSignals } from '../../system/process/signals.js';
 import { createPacer, now } from '../../system/timing.js';
+import { runFinally } from './attempts.js';
 import type { TaskNode } from './graph.js';
+import { checkArguments, checkScripts, findUnmet } from './preflight.js';
 import type { TaskResult } from './result.js';
-import { commandsOf, runTask, type Ending, type Listener, type Settings } from './run-task.js';
+import { createRun, type Ending, type Listener, type Run, type Settings } from './run-state.js';
+import { outputOf, runTask } from './run-task.js';
 import { schedule } from './schedule.js';
-import { SettledTasks } from './upstream.js';
+import { isGroup, isService } from './service-needs.js';
+import type { ServicePool } from './service-pool.js';
+import { forWorkOf, inFolderOf } from './surroundings.js';
 
 export interface Summary {
   results: TaskResult[];
@@ -16,49 +20,102 @@ export interface Summary {
   failure?: { cause: unknown };
 }
 
+function endingFor(cause: unknown, { signal, context }: Run): Ending {
+  const lostService = cause instanceof Error && 'isServiceFailure' in cause;
+  if (signal.aborted && !lostService) return { status: 'stopped', reason: messageOf(signal.reason) };
+  return { status: 'failed', reason: createMask(context)(messageOf(cause)) };
+}
+
+/** Resolves to whether its dependents may go on. */
+async function visit(node: TaskNode, run: Run, pool: ServicePool | undefined): Promise<boolean> {
+  const began = now();
+  let hasPassed = false;
+  try {
+    const ending = await runTask(node, run, pool);
+    hasPassed = true;
+    // The pool has the last word on a service that it starts.
+    run.end(
+      node,
+      isService(node) ? { status: 'skipped', reason: 'no task that ran needed it' } : ending,
+      began,
+    );
+    const keepsServicesUp = run.targets.has(node) && (isService(node) || isGroup(node));
+    if (keepsServicesUp && ending.status !== 'skipped') pool?.hold(node);
+  } catch (cause) {
+    run.end(node, endingFor(cause, run), began, cause);
+  }
+  await pool?.release(node);
+  return hasPassed;
+}
+
+/** Resolves to whether all that the tasks require holds. */
+async function checkRequirements(
+  order: readonly TaskNode[],
+  run: Run,
+  signal: AbortSignal,
+): Promise<boolean> {
+  for (const node of order.filter(({ task }) => task.requirements.length > 0)) {
+    const began = now();
+    const unmet = await findUnmet(node, { context: run.context, signal }).catch((error: unknown) => {
+      if (!signal.aborted) throw error;
+    });
+    if (unmet) run.end(node, { status: 'failed', reason: unmet.message }, began, unmet);
+  }
+  return !run.failure;
+}
+
+/** The work of a task with no `run` is its dependencies, so its `finally` is due even if they fail. */
+async function cleanUpAfter(node: TaskNode, run: Run): Promise<void> {
+  const output = outputOf(node, run);
+  const performance = { scope: { changed: [] }, expand: <T>(command: T): T[] => [command] };
+  const cleanUp = async (): Promise<unknown[]> => {
+    const context = forWorkOf(node, inFolderOf(node, run.context), new Map());
+    return runFinally(node, { context, output, performance, args: [] });
+  };
+  const errors = await cleanUp().catch((error: unknown) => [error]);
+  await output?.flush();
+  for (const error of errors) say(run.context, `the finally of ${node.name} failed too: ${messageOf(error)}`);
+}
+
+async function runAll(order: readonly TaskNode[], run: Run): Promise<void> {
+  const pool = order.some(isService)
+    ? new (await import('./service-pool.js')).ServicePool(order, run)
+    : undefined;
+  const pacer = createPacer();
+  try {
+    await schedule(order, run.jobs, run.signal, async (node) => {
+      const hasPassed = await visit(node, run, pool);
+      if (pacer.due()) await pacer.pause();
+      return hasPassed;
+    });
+    await pool?.stayUp();
+  } finally {
+    await pool?.stopAll();
+  }
+  const unreached = order.filter(
+    (node) => isGroup(node) && node.task.cleanup.length > 0 && !run.results.has(node),
+  );
+  if (!run.dryRun) for (const node of unreached) await cleanUpAfter(node, run);
+}
+
 /** Runs tasks that are in dependency order. It resolves whether they pass or fail. */
-export async function execute(
+export function execute(
   order: readonly TaskNode[],
   settings: Settings,
   listener: Listener,
 ): Promise<Summary> {
-  const { context, keepGoing } = settings;
-  for (const { task } of order)
-    for (const command of commandsOf(task.actions)) checkCommand(command, context.baseDir);
-  const settled = new SettledTasks();
-  const given = new Map(context.store.properties);
-  const results = new Map<TaskNode, TaskResult>();
-  const pacer = createPacer();
-  let failure: Summary['failure'];
-
-  await deferSignals(settings.signal, async (outer) => {
-    const failed = new AbortController();
-    const signal = AbortSignal.any([outer, failed.signal]);
-    setMaxListeners(0, signal);
-    await schedule(order, settings.jobs, signal, async (node) => {
-      const began = now();
-      let thrown: unknown;
-      const ending = await runTask(node, { ...settings, signal, listener, given, settled }).catch(
-        (cause: unknown): Ending => {
-          if (signal.aborted) return { status: 'stopped', reason: messageOf(signal.reason) };
-          failure ??= { cause };
-          thrown = cause;
-          if (!keepGoing) failed.abort(new Error(`${node.name} failed`));
-          return { status: 'failed', reason: createMask(context)(messageOf(cause)) };
-        },
-      );
-      const result = { name: node.name, ...ending, duration: now() - began };
-      results.set(node, result);
-      listener.ended(result, thrown);
-      if (pacer.due()) await pacer.pause();
-      return result.status !== 'failed' && result.status !== 'stopped';
-    });
-    if (outer.aborted) failure = { cause: outer.reason };
+  checkScripts(order, settings.context);
+  checkArguments(settings.targets, settings.args);
+  return deferSignals(settings.signal, async (signal) => {
+    const run = createRun(settings, signal, listener);
+    if (await checkRequirements(order, run, signal)) await runAll(order, run);
+    return {
+      failure: signal.aborted ? { cause: signal.reason } : run.failure,
+      results: order.map(
+        (node) => run.results.get(node) ?? { name: node.name, status: 'not run', duration: 0 },
+      ),
+    };
   });
-  return {
-    failure,
-    results: order.map((node) => results.get(node) ?? { name: node.name, status: 'not run', duration: 0 }),
-  };
 }
 
 /** The status with which a process should end after this failure. */

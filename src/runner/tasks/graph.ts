@@ -11,7 +11,8 @@ export interface TaskNode {
 
 type Runnable = Task | Step<unknown>;
 
-function nameFromAction({ actions: [first] }: Task): string {
+function nameFromAction({ actions, service }: Task): string {
+  const [first] = service?.start ?? actions;
   if (typeof first !== 'function') return first || 'task';
   // A function written in place is named after its option, `run`.
   return first.name === '' || first.name === 'run' ? 'task' : first.name;
@@ -21,6 +22,8 @@ function nameFromAction({ actions: [first] }: Task): string {
 export class TaskGraph {
   /** The exported tasks, by each name that they go by. */
   readonly named = new Map<string, TaskNode>();
+  /** Second names that several tasks have, each with the first names of those. */
+  private readonly ambiguous = new Map<string, string[]>();
   private readonly nodes = new Map<Runnable, TaskNode>();
   private readonly nameCounts = new Map<string, number>();
 
@@ -32,6 +35,7 @@ export class TaskGraph {
     for (const [name, value] of entries) if (name !== 'default') this.nodeOf(value, name);
     for (const [name, value] of entries) this.named.set(name, this.nodeOf(value, name));
     for (const node of unnamed.map((value) => this.nodeOf(value))) this.named.set(node.name, node);
+    this.addSecondNames();
     // A Map's iterator also visits what is added on the way: here, tasks that are only dependencies.
     for (const node of this.nodes.values())
       node.depends = [...new Set(node.task.depends.map((one) => this.find(one, node)))];
@@ -42,10 +46,30 @@ export class TaskGraph {
     const node = typeof wanted === 'string' ? this.named.get(wanted) : this.nodeOf(wanted);
     if (node) return node;
     const name = wanted as string;
+    const bearers = this.ambiguous.get(name);
+    if (bearers) throw new ConditionError('USAGE', `'${name}' is the name of ${bearers.join(' and ')}`);
     const problem = dependent
       ? `${dependent.name} depends on the unknown task '${name}'`
       : `unknown task '${name}'`;
     throw new ConditionError('UNKNOWN_NAME', `${problem}. ${suggest(name, [...this.named.keys()])}`);
+  }
+
+  /** An export keeps its name against any other task's second one. */
+  private addSecondNames(): void {
+    const bearers = new Map<string, TaskNode[]>();
+    for (const node of new Set(this.named.values())) {
+      const { name } = node.task;
+      if (name !== undefined && !this.named.has(name))
+        bearers.set(name, [...(bearers.get(name) ?? []), node]);
+    }
+    for (const [name, nodes] of bearers) {
+      if (nodes.length === 1) this.named.set(name, nodes[0] as TaskNode);
+      else
+        this.ambiguous.set(
+          name,
+          nodes.map((node) => node.name),
+        );
+    }
   }
 
   private nodeOf(value: Runnable, exportedAs?: string): TaskNode {
@@ -62,7 +86,10 @@ export class TaskGraph {
 }
 
 /** The targets and all that they need, each after its dependencies. It keeps its own stack, so any depth will do. */
-export function inOrder(targets: readonly TaskNode[]): TaskNode[] {
+export function inOrder(
+  targets: readonly TaskNode[],
+  dependsOf = (node: TaskNode): readonly TaskNode[] => node.depends,
+): TaskNode[] {
   const done = new Set<TaskNode>();
   const open = new Set<TaskNode>();
   const trail: { node?: TaskNode; rest: Iterator<TaskNode, undefined> }[] = [{ rest: targets.values() }];
@@ -82,7 +109,7 @@ export function inOrder(targets: readonly TaskNode[]): TaskNode[] {
       throw new ConditionError('CYCLE', `the tasks form a cycle: ${names.join(' → ')}`);
     } else if (!done.has(next)) {
       open.add(next);
-      trail.push({ node: next, rest: next.depends.values() });
+      trail.push({ node: next, rest: dependsOf(next).values() });
     }
   }
 }

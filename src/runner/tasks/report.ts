@@ -5,7 +5,7 @@ import { treeOf } from '../../core/output/wording.js';
 import { formatDuration } from '../../system/text/units.js';
 import { now } from '../../system/timing.js';
 import type { TaskResult } from './result.js';
-import type { Listener } from './run-task.js';
+import type { Listener } from './run-state.js';
 
 const MARKS: Record<TaskResult['status'], string> = {
   ran: '✓',
@@ -56,6 +56,12 @@ export function createReporter(
     },
     started({ name }, reason) {
       if (!quiet) say(context, reason === undefined ? `running ${name}` : `running ${name}: ${reason}`);
+    },
+    starting({ name }) {
+      if (!quiet) say(context, `starting ${name}`);
+    },
+    stayingUp(services) {
+      if (!quiet) say(context, `up until Ctrl-C: ${services.map(({ name }) => name).join(', ')}`);
     },
     ended({ name, status, reason }, error) {
       if (status === 'failed') say(context, `${name} failed: ${stackOf(error) || reason}`);

@@ -1,101 +1,86 @@
-import { createAccessLog } from '../../core/build-context/access-log.js';
-import type { Finding } from '../../core/condition.js';
-import type { Context } from '../../core/context.js';
-import { identityOf } from '../../core/text-form.js';
+import { createAccessLog, type AccessLog } from '../../core/build-context/access-log.js';
 import { reasonOf, toVerdict } from '../../core/verdict.js';
 import { isConditionStep } from '../steps/step.js';
-import { runGuarded, type Guard, type Performance } from '../work/guard.js';
-import type { Work } from '../work/work.js';
-import { runAction } from './actions.js';
+import { runGuarded, type Guard } from '../work/guard.js';
+import { runActions } from './attempts.js';
 import type { TaskNode } from './graph.js';
-import type { TaskResult } from './result.js';
-import type { Action } from './task.js';
-import type { SettledTasks } from './upstream.js';
+import type { TaskOutput } from './output/task-output.js';
+import type { Ending, Run } from './run-state.js';
+import type { ServicePool } from './service-pool.js';
+import { forWorkOf, inFolderOf } from './surroundings.js';
+import { argsOf, workOf } from './task-work.js';
 
-export interface Settings {
-  context: Context;
-  signal?: AbortSignal;
-  jobs: number;
-  keepGoing: boolean;
-  dryRun: boolean;
-  force: boolean;
-  quiet: boolean;
-  /** The config, or the script that asks for the run. */
-  definedIn: readonly string[];
+/** Undefined if the task's commands get the terminal. */
+export function outputOf({ name }: TaskNode, { group, jobs, outputs }: Run): TaskOutput | undefined {
+  if (group) return outputs.grouped(name);
+  return jobs > 1 ? outputs.labelled(name) : undefined;
 }
 
-/** Hears what happens. The scheduler itself prints nothing. */
-export interface Listener {
-  decided(node: TaskNode, finding: Finding): void;
-  started(node: TaskNode, reason: string | undefined): void;
-  ended(result: TaskResult, error?: unknown): void;
-}
+/** One task in one run. */
+class TaskRun {
+  readonly log: AccessLog = createAccessLog();
 
-/** What the tasks of one run share. */
-export interface Run extends Settings {
-  signal: AbortSignal;
-  listener: Listener;
-  /** The properties that were set before any task ran. */
-  given: ReadonlyMap<string, string>;
-  settled: SettledTasks;
-}
+  constructor(
+    private readonly node: TaskNode,
+    private readonly guard: Guard,
+    private readonly run: Run,
+    private readonly pool: ServicePool | undefined,
+  ) {}
 
-export type Ending = Pick<TaskResult, 'status' | 'reason' | 'verdict'>;
+  async decideAndRun(): Promise<Ending> {
+    const { node, guard, run, pool } = this;
+    const { test, actions, cleanup } = node.task;
+    const { context, signal } = guard.evaluation;
+    const finding = await this.logged(() => guard.decide());
+    const verdict = test === undefined ? undefined : toVerdict(finding, context);
+    const why = verdict && { reason: reasonOf(verdict), verdict };
+    if (verdict) run.listener.decided(node, finding);
+    if (!finding.result) return { status: 'skipped', ...why };
 
-export const commandsOf = (actions: readonly Action[]): { line: string }[] =>
-  actions.filter((action) => typeof action === 'string').map((line) => ({ line }));
-
-function workOf(node: TaskNode, { given, settled, definedIn }: Run): Work {
-  const { actions, callers } = node.task;
-  const functions = actions.filter((action) => typeof action === 'function');
-  return {
-    id: `task ${node.name}`,
-    name: node.name,
-    commands: commandsOf(actions),
-    functions,
-    definedIn: [...definedIn, ...callers],
-    properties: () => [...given.keys(), ...settled.propertiesBefore(node)],
-    upstream: settled.upstreamOf(node),
-    version1: {
-      properties: given,
-      functionText: () => identityOf({ actions }),
-      file: functions.length > 0 ? callers[0] : undefined,
-    },
-  };
-}
-
-async function decideAndRun(node: TaskNode, guard: Guard, run: Run): Promise<Ending> {
-  const { context, signal, jobs, dryRun, listener } = run;
-  const { test, actions } = node.task;
-  const finding = await guard.decide();
-  const verdict = test === undefined ? undefined : toVerdict(finding, context);
-  const why = verdict && { reason: reasonOf(verdict), verdict };
-  if (verdict) listener.decided(node, finding);
-  if (!finding.result) return { status: 'skipped', ...why };
-
-  async function runAll(performance: Performance): Promise<void> {
-    const label = jobs > 1 ? node.name : undefined;
-    for (const action of actions) await runAction(action, { context, signal, label, performance });
+    if (run.dryRun) {
+      if (actions.length > 0) await pool?.lease(node);
+      // A `condition` step changes nothing but a property, which later guards need even in a dry run.
+      for (const step of actions.filter(isConditionStep)) await this.logged(() => step(context, { signal }));
+    } else if (actions.length + cleanup.length > 0) await this.perform(guard.reasonToRun(finding));
+    return { status: run.dryRun ? 'would run' : 'ran', ...why };
   }
-  if (dryRun) {
-    // A `condition` step changes nothing but a property, which later guards need even in a dry run.
-    for (const action of actions) if (isConditionStep(action)) await action(context, { signal });
-  } else if (actions.length > 0) {
-    listener.started(node, guard.reasonToRun(finding));
-    await guard.perform(runAll);
+
+  private async perform(reason: string | undefined): Promise<void> {
+    const { node, guard, run, pool } = this;
+    // Outside the log, since what a service finds is not the task's doing.
+    const lease = node.task.actions.length > 0 ? await pool?.lease(node) : undefined;
+    const signal = lease ? AbortSignal.any([run.signal, ...lease.failures]) : run.signal;
+    const context = forWorkOf(node, guard.evaluation.context, lease?.captured ?? new Map<string, string>());
+    const output = outputOf(node, run);
+    const scope = { context, signal, output, args: argsOf(node, run) };
+    run.listener.started(node, reason);
+    try {
+      await this.logged(() => guard.perform((performance) => runActions(node, { ...scope, performance })));
+    } catch (error) {
+      // Whatever its commands say as they are ended, the news is that a service has died.
+      throw signal.aborted && lease?.failures.some((one) => one.reason === signal.reason)
+        ? signal.reason
+        : error;
+    } finally {
+      await output?.flush();
+    }
   }
-  return { status: dryRun ? 'would run' : 'ran', ...why };
+
+  /** Notes the properties that the task's functions set. */
+  private logged<T>(work: () => Promise<T>): Promise<T> {
+    const hasFunctions = this.node.task.actions.some((action) => typeof action === 'function');
+    return hasFunctions ? this.run.context.store.access.during(this.log, work) : work();
+  }
 }
 
-/** Runs a task whose dependencies have all passed, if its guard allows. */
-export function runTask(node: TaskNode, run: Run): Promise<Ending> {
-  const { test = true, actions } = node.task;
-  return runGuarded(workOf(node, run), test, run, async (guard) => {
-    const log = createAccessLog();
-    const work = (): Promise<Ending> => decideAndRun(node, guard, run);
-    const hasFunctions = actions.some((action) => typeof action === 'function');
-    const ending = await (hasFunctions ? run.context.store.access.during(log, work) : work());
-    run.settled.add(node, { guard, ran: ending.status !== 'skipped', properties: log.writes });
+/** Runs a task whose dependencies have all passed, if its guard allows. A service is only made known. */
+export async function runTask(node: TaskNode, run: Run, pool: ServicePool | undefined): Promise<Ending> {
+  const context = inFolderOf(node, run.context);
+  const work = workOf(node, context, run, pool);
+  return runGuarded(work, node.task.test ?? true, { ...run, context }, async (guard) => {
+    const one = new TaskRun(node, guard, run, pool);
+    const ending = await one.decideAndRun();
+    run.settled.add(node, { guard, ran: ending.status !== 'skipped', properties: one.log.writes });
     return ending;
   });
 }

@@ -2,6 +2,7 @@ import { sharedContext } from '../../core/build-context/shared.js';
 import { EVALUATE_OPTIONS, type EvaluateOptions } from '../../core/evaluate.js';
 import { parseOptions } from '../../core/options/check.js';
 import { blaming, invalid } from '../../core/options/faults.js';
+import { valueText } from '../../core/text-form.js';
 import { asList, isRecord } from '../../core/values.js';
 import { callersOf } from '../../system/files/caller.js';
 import type { Step } from '../steps/step.js';
@@ -13,8 +14,12 @@ import { isRunnable, type Task } from './task.js';
 export interface RunOptions extends EvaluateOptions {
   /** The names of the tasks to run. Without it: `default` if there is one, or else all. */
   targets?: string | readonly string[];
-  /** How many tasks may run side by side; 1 by default. */
-  jobs?: number;
+  /** Appended to the last command of each target, and given to its functions. */
+  args?: readonly string[];
+  /** How many tasks may run side by side; `'auto'` is one for each core. By default `RUN_IF_JOBS`, or 1. */
+  jobs?: number | 'auto';
+  /** Prints the output of each task's commands in one piece, when the task ends. */
+  group?: boolean;
   /** Whether, after a failure, to run what does not depend on it. */
   keepGoing?: boolean;
   /** Evaluates the guards, and runs nothing but `condition` steps. */
@@ -27,11 +32,29 @@ export interface RunOptions extends EvaluateOptions {
   quiet?: boolean;
 }
 
+function toArguments(given: unknown): string[] {
+  if (Array.isArray(given) && given.every((one) => typeof one === 'string')) return given;
+  throw invalid('expected a list of strings');
+}
+
+/**
+ * `source` names where the value came from.
+ * @internal
+ */
+export function toJobs(given: unknown, source: string): number {
+  if (given === 'auto') return process.getBuiltinModule('node:os').availableParallelism();
+  const jobs = typeof given === 'string' && /^\d+$/.test(given) ? Number(given) : given;
+  if (typeof jobs === 'number' && Number.isInteger(jobs) && jobs >= 1) return jobs;
+  throw invalid(`${source} takes a whole number from 1, or auto, not ${valueText(given)}`, 'jobs');
+}
+
 const SWITCH = { type: 'boolean', default: false } as const;
 const OPTIONS = {
   ...EVALUATE_OPTIONS,
   targets: { type: 'strings' },
-  jobs: { type: 'integer', default: 1, range: [1, Infinity] },
+  args: { type: 'any', parse: toArguments },
+  jobs: { type: 'any' },
+  group: SWITCH,
   keepGoing: SWITCH,
   dryRun: SWITCH,
   force: SWITCH,
@@ -71,16 +94,23 @@ export async function runDefinedIn(
 ): Promise<TaskResult[]> {
   const {
     context = sharedContext(),
-    targets,
-    ...settings
+    targets: named,
+    args = [],
+    jobs: askedJobs,
+    ...switches
   } = blaming('run', () => parseOptions(OPTIONS, options));
+  const jobs =
+    askedJobs === undefined
+      ? toJobs(context.env.RUN_IF_JOBS || 1, 'RUN_IF_JOBS')
+      : blaming('run', () => toJobs(askedJobs, "option 'jobs'"));
   const graph = toGraph(tasks);
-  const names = targets ?? (graph.named.has('default') ? ['default'] : [...graph.named.keys()]);
-  const order = inOrder(asList(names).map((name) => graph.find(name)));
+  const names = named ?? (graph.named.has('default') ? ['default'] : [...graph.named.keys()]);
+  const targets = new Set(asList(names).map((name) => graph.find(name)));
 
   const { execute, exitCodeOf } = await import('./execute.js');
-  const reporter = createReporter(context, settings);
-  const { results, failure } = await execute(order, { ...settings, context, definedIn }, reporter);
+  const reporter = createReporter(context, switches);
+  const settings = { ...switches, context, targets, args, jobs, definedIn };
+  const { results, failure } = await execute(inOrder([...targets]), settings, reporter);
   reporter.finished(results);
   if (failure) throw new RunError(results, exitCodeOf(failure.cause), failure.cause);
   return results;

@@ -36,6 +36,10 @@ export class SettledTasks {
     if (settled.properties.size > 0) this.setters.add(node);
   }
 
+  hasRun(node: TaskNode): boolean {
+    return this.settled.get(node)?.ran ?? false;
+  }
+
   /** The properties that a task's dependencies have set, at any depth. */
   propertiesBefore(node: TaskNode): string[] {
     if (this.setters.size === 0) return [];

@@ -44,6 +44,19 @@ function propertyFacts(work: Work, mayUseAny: boolean, context: Context): Fact[]
   }));
 }
 
+async function serviceFacts({ services = [] }: Work): Promise<Fact[]> {
+  const facts: Fact[] = [];
+  for (const { work, test, context } of services) {
+    // A service without a name goes by its command, which a record does not hold.
+    const id = digestOf(work.name).hash.slice(0, 12);
+    for (const fact of await factsOf(work, test, context)) {
+      const label = `${fact.label} of the service ${work.name}`;
+      facts.push({ ...fact, label, key: `${fact.label} of the service ${id}` });
+    }
+  }
+  return facts;
+}
+
 /** Every value that is seen to reach the work. */
 export async function factsOf(work: Work, test: Test, context: Context): Promise<Fact[]> {
   const { baseDir } = context;
@@ -84,5 +97,6 @@ export async function factsOf(work: Work, test: Test, context: Context): Promise
       file,
     })),
     ...fileFacts,
+    ...(await serviceFacts(work)),
   ];
 }

@@ -1,3 +1,5 @@
+import type { Test } from '../../core/condition.js';
+import type { Context } from '../../core/context.js';
 import type { Upstream } from '../../core/guarded-work.js';
 import type { Command } from '../../system/process/command.js';
 
@@ -18,6 +20,8 @@ export interface Work {
   /** Set if the host cannot tell which steps come before the work, so that any property may be meant for it. */
   mayUseAnyProperty?: boolean;
   upstream?: Upstream;
+  /** The servers that it uses, each with the test of its readiness. */
+  services?: readonly { work: Work; test: Test; context: Context }[];
   /** What version 1 of the records counted beside the commands. */
   version1?: { properties?: ReadonlyMap<string, string>; functionText?: () => string; file?: string };
 }

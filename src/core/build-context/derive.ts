@@ -1,0 +1,46 @@
+import { resolvePath } from '../../system/files/paths.js';
+import type { Environment } from '../../system/process/environment.js';
+import type { Context } from '../context.js';
+import { builtIn } from './built-in.js';
+
+export interface Differences {
+  baseDir?: string;
+  /** Laid over the parent's variables. */
+  env?: Environment;
+  /** Laid over the parent's properties. Reading one of these is not logged. */
+  local?: Map<string, string>;
+  /** Set to make all claims through the new context in this name, and to add them to `local`. */
+  owner?: string;
+}
+
+/** A view of a context from another folder, or with other variables. What is set through it is set in the parent. */
+export function deriveContext(parent: Context, differences: Differences): Context {
+  const { baseDir = parent.baseDir, env: ownEnv = {}, local = new Map<string, string>() } = differences;
+  const { store } = parent;
+  const context: Context = {
+    ...parent,
+    baseDir,
+    env: differences.env ? { ...parent.env, ...ownEnv } : parent.env,
+    get(name) {
+      if (local.has(name)) return local.get(name);
+      if (name.startsWith('env.') && Object.hasOwn(ownEnv, name.slice(4))) return ownEnv[name.slice(4)];
+      const value = store.properties.get(name) ?? builtIn(name, context);
+      store.access.noteRead(name, value);
+      return value;
+    },
+    has: (name) => context.get(name) !== undefined,
+    load: (file) => parent.load(resolvePath(baseDir, file)),
+    store: {
+      ...store,
+      get properties() {
+        return local.size === 0 ? store.properties : new Map([...store.properties, ...local]);
+      },
+      claim(name, value, owner) {
+        store.claim(name, value, differences.owner ?? owner);
+        if (differences.owner && value !== undefined && store.properties.get(name) === value)
+          local.set(name, value);
+      },
+    },
+  };
+  return context;
+}

@@ -1,0 +1,76 @@
+import { setMaxListeners } from 'node:events';
+import type { Finding } from '../../core/condition.js';
+import type { Context } from '../../core/context.js';
+import { now } from '../../system/timing.js';
+import type { TaskNode } from './graph.js';
+import { Outputs } from './output/task-output.js';
+import type { TaskResult } from './result.js';
+import { capturedIn } from './surroundings.js';
+import { SettledTasks } from './upstream.js';
+
+export interface Settings {
+  context: Context;
+  signal?: AbortSignal;
+  /** The tasks that were asked for. */
+  targets: ReadonlySet<TaskNode>;
+  args: readonly string[];
+  jobs: number;
+  group: boolean;
+  keepGoing: boolean;
+  dryRun: boolean;
+  force: boolean;
+  quiet: boolean;
+  /** The config, or the script that asks for the run. */
+  definedIn: readonly string[];
+}
+
+/** Hears what happens. The scheduler itself prints nothing. */
+export interface Listener {
+  decided(node: TaskNode, finding: Finding): void;
+  started(node: TaskNode, reason: string | undefined): void;
+  starting(service: TaskNode): void;
+  stayingUp(services: readonly TaskNode[]): void;
+  ended(result: TaskResult, error?: unknown): void;
+}
+
+export type Ending = Pick<TaskResult, 'status' | 'reason' | 'verdict'>;
+
+/** What the tasks of one run share. */
+export interface Run extends Settings {
+  /** Aborts on a signal and, unless the run keeps going, on a failure. */
+  signal: AbortSignal;
+  listener: Listener;
+  /** The properties that were set before any task ran. */
+  given: ReadonlyMap<string, string>;
+  settled: SettledTasks;
+  outputs: Outputs;
+  results: Map<TaskNode, TaskResult>;
+  /** The first thing that went wrong. */
+  failure?: { cause: unknown };
+  /** Records and reports what has become of a task. */
+  end(node: TaskNode, ending: Ending, began: number, cause?: unknown): void;
+}
+
+export function createRun(settings: Settings, outer: AbortSignal, listener: Listener): Run {
+  const failed = new AbortController();
+  const given = new Map(settings.context.store.properties);
+  for (const name of capturedIn(settings.context)) given.delete(name);
+  const run: Run = {
+    ...settings,
+    signal: AbortSignal.any([outer, failed.signal]),
+    listener,
+    given,
+    settled: new SettledTasks(),
+    outputs: new Outputs(settings.context),
+    results: new Map(),
+    end(node, ending, began, cause) {
+      const result = { name: node.name, ...ending, duration: now() - began };
+      run.results.set(node, result);
+      if (result.status === 'failed') run.failure ??= { cause };
+      if (result.status === 'failed' && !settings.keepGoing) failed.abort(new Error(`${node.name} failed`));
+      listener.ended(result, cause);
+    },
+  };
+  setMaxListeners(0, run.signal);
+  return run;
+}

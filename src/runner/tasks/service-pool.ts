@@ -1,0 +1,180 @@
+import { ConditionError, messageOf } from '../../system/condition-error.js';
+import { abortable, now, onAbort } from '../../system/timing.js';
+import { ServiceError, Supervised } from '../services/supervised.js';
+import type { TaskNode } from './graph.js';
+import type { Run } from './run-state.js';
+import { isGroup, isService, servicesBefore } from './service-needs.js';
+import { forWorkOf, inFolderOf } from './surroundings.js';
+import type { ServiceDeclaration } from './task.js';
+
+interface Entry {
+  /** Resolves when it is ready, or will never be. */
+  started: Promise<void>;
+  failed: AbortController;
+  /** The properties that it and the services before it have found. */
+  captured: Map<string, string>;
+  /** The task that needed it first. */
+  neededBy: TaskNode;
+  supervised?: Supervised;
+  began: number;
+}
+
+/** What a task gets from its services. */
+export interface Lease {
+  captured: Map<string, string>;
+  /** These abort with a `ServiceError`. */
+  failures: AbortSignal[];
+}
+
+/** The services of one run. Each starts when it is first needed, and ends after the last task that may need it. */
+export class ServicePool {
+  /** In the order in which they were asked for, so each comes after those that it needs. */
+  private readonly entries = new Map<TaskNode, Entry>();
+  /** For each service, the tasks and targets that may still need it. */
+  private readonly users = new Map<TaskNode, Set<TaskNode>>();
+  /** The targets that keep services up, each with those. */
+  private readonly held = new Map<TaskNode, TaskNode[]>();
+  private stops = Promise.resolve();
+
+  constructor(
+    order: readonly TaskNode[],
+    private readonly run: Run,
+  ) {
+    for (const node of order) {
+      if (isService(node)) this.users.set(node, new Set());
+      if (!run.targets.has(node) && (isService(node) || isGroup(node))) continue;
+      for (const service of this.withItself(node, servicesBefore(node))) this.users.get(service)?.add(node);
+    }
+  }
+
+  /** The services that a task will get. One that stands behind a skipped task is not among them. */
+  neededBy(node: TaskNode): TaskNode[] {
+    return servicesBefore(node, (group) => this.run.settled.hasRun(group));
+  }
+
+  /** Starts what a task needs, and resolves when all of that is ready, or any has failed. */
+  async lease(node: TaskNode): Promise<Lease> {
+    const entries = this.neededBy(node).map((service) => this.start(service, node));
+    const failures = entries.map(({ failed }) => failed.signal);
+    const signal = AbortSignal.any([this.run.signal, ...failures]);
+    await abortable(Promise.all(entries.map(({ started }) => started)), signal);
+    signal.throwIfAborted();
+    return { failures, captured: new Map(entries.flatMap(({ captured }) => [...captured])) };
+  }
+
+  /** Starts the services of a target, to stay up. It does not wait for them. */
+  hold(target: TaskNode): void {
+    const services = this.withItself(target, this.neededBy(target));
+    if (services.length > 0) this.held.set(target, services);
+    for (const service of services) this.start(service, target);
+  }
+
+  /** Tells that a task is over, and ends the services that nothing needs any more. */
+  async release(node: TaskNode): Promise<void> {
+    const kept = this.held.get(node) ?? [];
+    for (const [service, users] of this.users) if (!kept.includes(service)) users.delete(node);
+    await this.stop((service) => this.users.get(service)?.size === 0);
+  }
+
+  /** Resolves when the run is aborted, or when none of the services that targets keep up is left. */
+  async stayUp(): Promise<void> {
+    const { signal, listener, dryRun } = this.run;
+    const services = [...new Set([...this.held.values()].flat())];
+    if (services.length === 0 || dryRun || signal.aborted) return;
+    const entries = services.map((service) => this.entries.get(service) as Entry);
+    // With a reused server, or a launcher's, there is no child to keep Node alive.
+    const timer = setInterval(() => {}, 2 ** 30);
+    try {
+      await abortable(Promise.all(entries.map(({ started }) => started)), signal);
+      const up = services.filter((_, index) => !entries[index]?.failed.signal.aborted);
+      if (up.length > 0) listener.stayingUp(up);
+      const failures = entries.map(
+        ({ failed }) => new Promise<void>((resolve) => onAbort(failed.signal, resolve)),
+      );
+      await abortable(Promise.all(failures), signal);
+    } catch {
+      // The run knows why it was aborted.
+    } finally {
+      clearInterval(timer);
+    }
+  }
+
+  async stopAll(): Promise<void> {
+    await this.stop(() => true);
+    await this.stops;
+  }
+
+  private withItself(node: TaskNode, services: TaskNode[]): TaskNode[] {
+    return isService(node) ? [...services, node] : services;
+  }
+
+  private start(service: TaskNode, neededBy: TaskNode): Entry {
+    const known = this.entries.get(service);
+    if (known) return known;
+    const failed = new AbortController();
+    const entry: Entry = { started: Promise.resolve(), failed, captured: new Map(), neededBy, began: now() };
+    this.entries.set(service, entry);
+    if (this.run.dryRun) return entry;
+    entry.started = this.bringUp(service, entry).catch((error: unknown) => {
+      if (this.run.signal.aborted || failed.signal.aborted) return;
+      const exitCode = error instanceof ConditionError ? 2 : 1;
+      this.fail(service, entry, new ServiceError(service.name, messageOf(error), [], exitCode));
+    });
+    return entry;
+  }
+
+  private async bringUp(node: TaskNode, entry: Entry): Promise<void> {
+    const { run } = this;
+    // It goes down with any service that it needs.
+    for (const service of this.neededBy(node)) {
+      const { signal } = this.start(service, entry.neededBy).failed;
+      onAbort(signal, () => entry.failed.abort(signal.reason));
+    }
+    entry.captured = (await this.lease(node)).captured;
+    const context = forWorkOf(node, inFolderOf(node, run.context), entry.captured);
+    const service = await (node.task.service as ServiceDeclaration).resolve(context);
+    run.signal.throwIfAborted();
+
+    const args = run.targets.has(node) ? run.args : [];
+    const output = run.outputs.labelled(node.name);
+    const supervised = new Supervised(node.name, { ...service, args, output, quiet: run.quiet }, context);
+    entry.supervised = supervised;
+    entry.began = now();
+    onAbort(supervised.failure, () => this.fail(node, entry, supervised.failure.reason as ServiceError));
+    run.listener.starting(node);
+    await supervised.start();
+  }
+
+  /** Its dependents hear of it first, so that they fail and are not merely stopped. */
+  private fail(service: TaskNode, entry: Entry, error: ServiceError): void {
+    entry.failed.abort(error);
+    this.run.end(service, { status: 'failed', reason: error.problem }, entry.began, error);
+  }
+
+  /** One at a time, the latest first. */
+  private stop(isDue: (service: TaskNode) => boolean): Promise<void> {
+    const due = [...this.users.keys()].filter(isDue);
+    if (due.length === 0) return Promise.resolve();
+    for (const service of due) this.users.delete(service);
+    const started = [...this.entries.keys()].filter((service) => due.includes(service));
+    this.stops = this.stops.then(async () => {
+      for (const service of started.toReversed())
+        await this.finish(service, this.entries.get(service) as Entry);
+    });
+    return this.stops;
+  }
+
+  private async finish(service: TaskNode, entry: Entry): Promise<void> {
+    const { supervised, failed, neededBy, began } = entry;
+    const reason = neededBy === service ? undefined : `${neededBy.name} needs it`;
+    if (this.run.dryRun) return this.run.end(service, { status: 'would run', reason }, now());
+    await supervised?.stop();
+    if (this.run.results.get(service)?.status === 'failed') return;
+    if (failed.signal.aborted) {
+      const [problem] = messageOf(failed.signal.reason).split('\n');
+      this.run.end(service, { status: 'stopped', reason: problem }, began);
+    } else if (supervised?.isReused)
+      this.run.end(service, { status: 'skipped', reason: 'it was running already' }, began);
+    else this.run.end(service, { status: supervised ? 'ran' : 'not run', reason }, began);
+  }
+}
