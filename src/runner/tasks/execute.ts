@@ -110,7 +110,7 @@ export function execute(
     const run = createRun(settings, signal, listener);
     if (await checkRequirements(order, run, signal)) await runAll(order, run);
     return {
-      failure: signal.aborted ? { cause: signal.reason } : run.failure,
+      failure: signal.aborted ? { cause: signal.reason as unknown } : run.failure,
       results: order.map(
         (node) => run.results.get(node) ?? { name: node.name, status: 'not run', duration: 0 },
       ),
