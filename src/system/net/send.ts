@@ -46,7 +46,7 @@ export async function send(request: Request): Promise<Response> {
     : await (await import('./route.js')).openRoute(request);
   const localPort = request.proxy ? undefined : localPortOf(socket);
   const isHttp2 = (socket as Partial<TLSSocket>).alpnProtocol === 'h2';
-  const sendRequest = isHttp2 ? (await import('./send-http2.js')).sendHttp2 : sendHttp1;
+  const sendRequest = isHttp2 ? (await import('./send-undici.js')).sendHttp2 : sendHttp1;
   const response = await sendRequest(request, socket);
   response.body.on('error', () => {}); // Closing the connection under an unread body is no fault.
   return { ...response, localPort };

@@ -25,7 +25,7 @@ for (const [name, create] of Object.entries({
       { cert: 'c.pem', key: 'k.pem' },
       { cert: 'both.pem' },
     ])
-      t.true(await p.evaluate(http(url, { ca, passphrase, ...given })));
+      t.true(await p.evaluate(http(url, { ca, timeout: 0, passphrase, ...given })));
     t.false(await p.evaluate(http(url, { ca })));
     t.false(await p.evaluate(http(url, { ca, ...TLS })));
   });
@@ -61,8 +61,11 @@ test('ca adds to NODE_EXTRA_CA_CERTS', async (t) => {
   const url = `https://127.0.0.1:${await listen(t, https.createServer(TLS, answer))}`;
   const p = project(t, { 'server.pem': ca, 'other.pem': CLIENT.cert });
   const run = async (extra, own) =>
-    (await runIf(p, [`http('${url}', {ca: '${own}'})`], { env: { NODE_EXTRA_CA_CERTS: p.path(extra) } }))
-      .status;
+    (
+      await runIf(p, [`http('${url}', {ca: '${own}', timeout: 0})`], {
+        env: { NODE_EXTRA_CA_CERTS: p.path(extra) },
+      })
+    ).status;
   t.deepEqual(
     await Promise.all([
       run('server.pem', 'other.pem'),

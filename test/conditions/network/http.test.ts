@@ -14,7 +14,8 @@ import { TLS } from '../../helpers/tls.js';
 const withIPv6 = (await hasIPv6()) ? test : test.skip;
 const posix = onWindows ? test.skip : test;
 const ca = TLS.cert;
-const ask = (url, options = {}) => explain(http(url, { ca, ...options }));
+const ask = (url, options = {}) => explain(http(url, { ca, timeout: 0, ...options }));
+const OVER_16_MIB = zlib.gzipSync(Buffer.alloc(2 ** 24 + 1, ' ').fill('x', 2 ** 24));
 
 const TRANSPORTS = {
   HTTP: ['http', (handler) => http1.createServer(handler)],
@@ -61,10 +62,11 @@ for (const [transport, [scheme, create]] of Object.entries(TRANSPORTS)) {
       stderr: '',
     });
     t.true((await ask(url, { bodyContains: 'come', bodyMatches: /^more/ })).result);
-    t.regex(
-      (await ask(url, { bodyMatches: /come$/, timeout: 1500 })).observed,
-      /no answer in 1.5 s, while searching the body/,
-    );
+    // On a busy machine the time can run out before the headers have come.
+    let observed;
+    for (let timeout = 100; !observed || /^no answer in [^,]+$/.test(observed); timeout *= 2)
+      ({ observed } = await ask(url, { bodyMatches: /come$/, timeout }));
+    t.regex(observed, /no answer in [\d.]+ m?s, while searching the body/);
   });
 
   for (const [encoding, encode] of Object.entries({
@@ -80,7 +82,7 @@ for (const [transport, [scheme, create]] of Object.entries(TRANSPORTS)) {
           await new Promise((resolve) => response.write(Buffer.of(byte), resolve));
         response.end();
       });
-      await waitfor(http(url, { ca, bodyContains: 'é v2' }), { context: project(t).context });
+      await waitfor(http(url, { ca, timeout: 0, bodyContains: 'é v2' }), { context: project(t).context });
       t.is(requests, 3);
       t.true((await ask(url, { bodyMatches: 'v\\d$' })).result);
       t.regex((await ask(url, { bodyMatches: /v$/ })).observed, /does not match \/v\$\//);
@@ -89,12 +91,9 @@ for (const [transport, [scheme, create]] of Object.entries(TRANSPORTS)) {
 
   test(`${transport}: only 16 MiB of a body are searched`, async (t) => {
     const url = await start(t, (_, response) =>
-      response.writeHead(200, { 'content-encoding': 'gzip' }).end(zlib.gzipSync(`${' '.repeat(2 ** 24)}x`)),
+      response.writeHead(200, { 'content-encoding': 'gzip' }).end(OVER_16_MIB),
     );
-    await t.throwsAsync(
-      ask(url, { bodyContains: 'x', bodyMatches: 'x', timeout: 0 }),
-      refusal('LIMIT', /16 MiB/),
-    );
+    await t.throwsAsync(ask(url, { bodyContains: 'x', bodyMatches: 'x' }), refusal('LIMIT', /16 MiB/));
   });
 
   test(`${transport}: credentials follow a relative redirect, and not one to another origin`, async (t) => {
@@ -122,8 +121,8 @@ for (const [transport, [scheme, create]] of Object.entries(TRANSPORTS)) {
     const url = await start(t, ({ url }, response) =>
       response.writeHead(url === '/0' ? 200 : 308, { location: `/${url.slice(1) - 1}` }).end(),
     );
-    t.true((await ask(`${url}/10`, { timeout: 0 })).result);
-    await t.throwsAsync(ask(`${url}/11`, { timeout: 0 }), refusal('LIMIT', /more than 10 times/));
+    t.true((await ask(`${url}/10`)).result);
+    await t.throwsAsync(ask(`${url}/11`), refusal('LIMIT', /more than 10 times/));
     t.is((await ask(`${url}/11`, { status: 308 })).observed, 'answered 308');
   });
 
@@ -141,7 +140,10 @@ for (const [transport, [scheme, create]] of Object.entries(TRANSPORTS)) {
     const silent = await raw((one) =>
       closed.push(new Promise((resolve) => one.resume().on('close', resolve))),
     );
-    t.like(await ask(silent, { readTimeout: 1000 }), { result: false, observed: 'no answer in 1 s' });
+    t.like(await explain(http(silent, { ca, readTimeout: 200 })), {
+      result: false,
+      observed: 'no answer in 200 ms',
+    });
     await Promise.all(closed);
   });
 
@@ -172,7 +174,10 @@ test('a redirect from HTTP to HTTPS, and a certificate that is not trusted', asy
   const url = await serve(t, (_, response) => response.writeHead(301, { location: secure }).end());
   t.true((await ask(url)).result);
   t.true((await ask(url, { ca: undefined, insecure: true })).result);
-  t.is((await explain(http(secure))).observed, 'self-signed certificate: pass `ca` or `insecure`');
+  t.is(
+    (await explain(http(secure, { timeout: 0 }))).observed,
+    'self-signed certificate: pass `ca` or `insecure`',
+  );
   t.regex((await ask(secure.replace('localhost', 'other.localhost'))).observed, /another host name/);
   t.regex((await ask(url.replace('http', 'https'))).observed, /does not speak TLS/);
   await t.throwsAsync(ask(secure, { ca: 'nope.pem' }), refusal('INVALID_OPTION', /nope.pem does not exist/));

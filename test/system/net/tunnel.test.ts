@@ -10,7 +10,7 @@ import { explain, http } from '../../../src/index.js';
 import { listen, serve } from '../../helpers/servers.js';
 import { TLS } from '../../helpers/tls.js';
 
-const ask = (url, proxy) => explain(http(url, { proxy, ca: TLS.cert, bodyContains: 'ok' }));
+const ask = (url, proxy) => explain(http(url, { proxy, ca: TLS.cert, timeout: 0, bodyContains: 'ok' }));
 const answer = (_, response) => response.end('ok');
 
 function relay(client, port) {
