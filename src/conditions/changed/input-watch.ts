@@ -52,7 +52,9 @@ export function watchInputs({ inputs, outputs, isIgnored }: Observation, baseDir
     const current = original && read(path);
     if (current && !current.equals(original.subarray(0, current.length))) swapped.add(path);
     const key = place.fileset.dir + place.fileset.includes.join() + path;
-    if (!files.has(path) && !visitors.has(key))
+    // A link has the stamp of its target, which does not show that the link was away.
+    const hasOwnStamp = files.has(path) && !inputs.traits.get(path)?.startsWith('link');
+    if (!hasOwnStamp && !visitors.has(key))
       visitors.set(key, { place, name, wasFolder: isFolder(place.folder.path + name) });
   }
 

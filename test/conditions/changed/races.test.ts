@@ -194,3 +194,11 @@ posix("nothing is recorded if a file comes and goes among a dependency's outputs
   t.like(await build(), [{ status: 'skipped' }, { status: 'ran' }]);
   t.like(await build(), [{ status: 'skipped' }, { status: 'skipped' }]);
 });
+
+posix('nothing is recorded if a link to a file is away for a while', async (t) => {
+  const p = project(t, FILES);
+  p.link('src/link', 'a.ts');
+  await runOne(p, changed('src'), () => (p.remove('src/link'), p.link('src/link', 'a.ts')));
+  t.regex(p.printed(), /src\/link was replaced while the work ran/);
+  t.is((await runOne(p, changed('src'))).status, 'ran');
+});
