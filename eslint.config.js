@@ -34,10 +34,11 @@ export default defineConfig(
   layer('core', ['conditions', 'runner', ...ADAPTERS]),
   layer('conditions', ['runner', ...ADAPTERS]),
   layer('runner', ADAPTERS),
-  layer('runner/steps', ['waiting', 'work', 'services', 'tasks', ...ADAPTERS]),
-  layer('runner/waiting', ['services', 'tasks', ...ADAPTERS]),
-  layer('runner/work', ['services', 'tasks', ...ADAPTERS]),
-  layer('runner/services', ['tasks', ...ADAPTERS]),
+  layer('runner/steps', ['waiting', 'work', 'services', 'tasks', 'watch', ...ADAPTERS]),
+  layer('runner/waiting', ['services', 'tasks', 'watch', ...ADAPTERS]),
+  layer('runner/work', ['services', 'tasks', 'watch', ...ADAPTERS]),
+  layer('runner/services', ['tasks', 'watch', ...ADAPTERS]),
+  layer('runner/tasks', ['watch', ...ADAPTERS]),
   ADAPTERS.map((name) =>
     layer(
       name,

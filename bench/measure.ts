@@ -10,7 +10,7 @@ export const peer = (name: string, ...args: string[]): string[] =>
   node(here(`node_modules/.bin/${name}`), ...args);
 
 // NODE_EXTRA_CA_CERTS nearly doubles Node's own start, which would flatter every ratio.
-const ENV = {
+export const ENV = {
   ...Object.fromEntries(
     Object.entries(process.env).filter(([name]) => !/^(npm_|NODE_|WIREIT|.*_proxy$)/i.test(name)),
   ),

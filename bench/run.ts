@@ -4,6 +4,7 @@ import { SCRATCH } from './data.js';
 import { changed, checksum, filesmatch, growth, uptodate } from './files.js';
 import { here, node, peer, race, runIf, timed } from './measure.js';
 import { idling, oneRequest, reactions } from './waiting.js';
+import { watching } from './watch.js';
 
 const HAS_COMPILE_CACHE = 'enableCompileCache' in process.getBuiltinModule('node:module');
 
@@ -47,6 +48,7 @@ const ROWS: Record<string, () => Promise<void>> = {
   filesmatch,
   branch,
   growth,
+  watch: watching,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(ROWS);

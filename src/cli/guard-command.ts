@@ -4,7 +4,7 @@ import { assess } from '../core/evaluate.js';
 import { say } from '../core/output/say.js';
 import { reasonFor, treeOf } from '../core/output/wording.js';
 import { toVerdict } from '../core/verdict.js';
-import { runGuarded, type Guard } from '../runner/work/guard.js';
+import { runGuarded, type Guard, type GuardSettings } from '../runner/work/guard.js';
 import type { Work } from '../runner/work/work.js';
 import { resolvePath } from '../system/files/paths.js';
 import { checkCommand, describeCommand, type Command } from '../system/process/command.js';
@@ -43,7 +43,7 @@ function workOf(command: Command, { start = [], set }: OptionValues, { store }: 
   };
 }
 
-function checkOptions({ save, set, reuse, start, grace }: OptionValues): void {
+export function checkOptions({ save, set, reuse, start, grace }: OptionValues): void {
   if (save !== undefined && set === undefined) throw usage('--save needs --set NAME, the property to save');
   if (set?.startsWith('=')) throw usage('--set needs a name: --set NAME[=VALUE]');
   if (grace !== undefined && !start) throw usage('--grace goes only with --start');
@@ -61,13 +61,24 @@ function describeWait({ stages }: Plan, command: Command | undefined): string {
 }
 
 /** `run-if CONDITION… [-- COMMAND]`. Resolves to the exit status. */
-export async function guardCommand(invocation: Invocation, plan: Plan, context: Context): Promise<number> {
+export async function guardCommand(
+  invocation: Invocation,
+  plan: Plan,
+  context: Context,
+  round: Pick<GuardSettings, 'signal' | 'onBaseline'> = {},
+): Promise<number> {
   const { options } = invocation;
   checkOptions(options);
   const { whenTrue, whenFalse } = readBranches(invocation);
   for (const command of [whenTrue, whenFalse]) if (command) checkCommand(command, context.baseDir);
   if (!whenTrue) return answer(invocation, plan, context, undefined);
-  const settings = { context, force: options.force, dryRun: options['dry-run'], quiet: options.quiet };
+  const settings = {
+    ...round,
+    context,
+    force: options.force,
+    dryRun: options['dry-run'],
+    quiet: options.quiet,
+  };
   return runGuarded(workOf(whenTrue, options, context), plan.test, settings, (guard) =>
     answer(invocation, plan, context, guard),
   );

@@ -36,17 +36,32 @@ async function configuredVocabulary({ options }: Invocation): Promise<Vocabulary
 }
 
 /** Loading a config is slow, so unless one is named, that waits until a word turns out to be unknown. */
-async function planOf(invocation: Invocation, context: Context): Promise<Plan> {
+async function planOf(
+  invocation: Invocation,
+  context: Context,
+): Promise<{ plan: Plan; usesConfig: boolean }> {
   const named = invocation.options.config === undefined ? undefined : await configuredVocabulary(invocation);
   try {
-    return readTest(invocation, named ?? vocabularyWith(), context);
+    return {
+      plan: readTest(invocation, named ?? vocabularyWith(), context),
+      usesConfig: named !== undefined,
+    };
   } catch (error) {
     const isUnknownName = error instanceof ConditionError && error.code === 'UNKNOWN_NAME';
     if (named || !isUnknownName) throw error;
     const found = await configuredVocabulary(invocation);
     if (!found) throw error;
-    return readTest(invocation, found, context);
+    return { plan: readTest(invocation, found, context), usesConfig: true };
   }
+}
+
+async function dispatch(invocation: Invocation, context: Context): Promise<number | 'reload'> {
+  const { mode, options } = invocation;
+  if (mode === 'task') return (await import('./task-command.js')).taskCommand(invocation);
+  const { plan, usesConfig } = await planOf(invocation, context);
+  if (!options.watch) return guardCommand(invocation, plan, context);
+  const config = usesConfig ? findConfig(options.config, process.cwd()) : undefined;
+  return (await import('./watch-command.js')).watchCommand(invocation, plan, context, config);
 }
 
 /** Resolves to the exit status. */
@@ -61,6 +76,7 @@ export async function main(argv: readonly string[]): Promise<number> {
     const vocabulary = (await configuredVocabulary(invocation)) ?? vocabularyWith();
     return print(helpText(topic, vocabulary));
   }
-  if (invocation.mode === 'task') return (await import('./task-command.js')).taskCommand(invocation);
-  return guardCommand(invocation, await planOf(invocation, context), context);
+  if (!options.watch) return (await dispatch(invocation, context)) as number;
+  const { inWatchProcess } = await import('./watch-process.js');
+  return inWatchProcess(argv, invocation, context, () => dispatch(invocation, context));
 }

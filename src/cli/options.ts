@@ -53,6 +53,7 @@ export const OPTIONS = {
   json: { help: 'print the result as JSON, on stdout' },
   quiet: { help: 'print errors only' },
   'dry-run': { help: 'say what would run, and run nothing' },
+  watch: { help: 'run again whenever the inputs of a changed change' },
   force: { help: 'make changed true' },
   platform: { value: 'OS', help: 'make conditions see another system' },
   config: { value: 'FILE', help: 'in place of the nearest run-if.config.{ts,js,mjs,cjs}' },

@@ -53,8 +53,8 @@ function readNames({ words }: Invocation): string[] {
   throw usage(`unknown option ${flag}. ${advice}`);
 }
 
-/** `run-if task [NAME…]`. Resolves to the exit status. */
-export async function taskCommand(invocation: Invocation): Promise<number> {
+/** `run-if task [NAME…]`. Resolves to the exit status, unless a watch needs its config loaded again. */
+export async function taskCommand(invocation: Invocation): Promise<number | 'reload'> {
   const { options } = invocation;
   const names = readNames(invocation);
   const jobs = options.jobs === undefined ? undefined : toJobs(options.jobs, '--jobs');
@@ -78,6 +78,11 @@ export async function taskCommand(invocation: Invocation): Promise<number> {
   }
   if (names.length === 0 && !graph.named.has('default'))
     throw usage(`name a task, as there is no default one:\n${list(graph, false)}`);
+
+  if (options.watch) {
+    const targets = (names.length > 0 ? names : ['default']).map((name) => graph.find(name));
+    return (await import('./watch-tasks.js')).watchTasks(targets, invocation, path, jobs);
+  }
 
   const release = onEndingSignal(() => {}); // So that a signal ends in an exit status, and is not raised again.
   const { explain, quiet, force, 'dry-run': dryRun, 'keep-going': keepGoing, group } = options;

@@ -42,7 +42,7 @@ function readDuration(
   return ms;
 }
 
-function servicesOf({ stages, failIf }: Plan, options: OptionValues): Service[] {
+export function servicesOf({ stages, failIf }: Plan, options: OptionValues): Service[] {
   const { reuse = false, quiet = false } = options;
   const timing = toTiming({
     maxWait: readDuration('timeout', options),

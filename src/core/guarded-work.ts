@@ -65,6 +65,23 @@ export interface RecordKeeper {
   product(): Promise<Product>;
 }
 
+/** Files as some work last saw them, for a watch to compare with. Paths are absolute. */
+export interface Baseline {
+  /** Words for what happened to them while the work ran, which calls for another run even if it was undone. */
+  readonly disturbance?: string | undefined;
+  /** The folders in which a change would show. */
+  folders(): Iterable<string>;
+  /** Whether an event for this entry of a folder may mean a change. */
+  concerns(dir: string, name: string): boolean;
+  /** Some changed files, if a look at these alone shows any. */
+  findEdited(paths: Iterable<string>): Promise<string[]>;
+  /** Looks at all of them, takes that as the baseline, and resolves to what has changed. */
+  catchUp(): Promise<string[]>;
+}
+
+/** A later baseline replaces an earlier one with the same key. */
+export type OnBaseline = (key: string, baseline: Baseline) => void;
+
 /** The work that an evaluation decides about. */
 export interface GuardedWork {
   /** Tells this work from all other work in the project. */
@@ -78,6 +95,8 @@ export interface GuardedWork {
   readonly upstream: Upstream | undefined;
   /** Goes up whenever work has run, so that what was seen of the files before may be out of date. */
   generation(): number;
+  /** Set under a watch. */
+  readonly onBaseline?: OnBaseline;
   /** By the file that holds each record. */
   readonly keepers: Map<string, RecordKeeper>;
 }

@@ -112,6 +112,7 @@ export async function checkChanged(
   work.keepers.set(path, keeper);
 
   const seen = await keeper.observe();
+  if (work.onBaseline) await keeper.reportBaselines(seen, await keeper.factsBeside(seen));
   const files = (): string[] =>
     (keeper.start?.partial?.files ?? pathsOf(seen.inputs)).map((one) => resolve(baseDir, one));
   for (const glob of seen.inputs.unmatched) warn(`the input ${glob} matches no file`);

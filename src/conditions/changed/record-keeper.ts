@@ -1,5 +1,5 @@
 import { rmSync, statSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import type { Evaluation } from '../../core/condition.js';
 import type {
   Fact,
@@ -13,6 +13,7 @@ import { say } from '../../core/output/say.js';
 import { messageOf } from '../../system/condition-error.js';
 import { differences } from '../../system/files/differences.js';
 import { pathsOf } from '../../system/files/listing.js';
+import { LOCKFILES } from '../../system/files/workspace.js';
 import { exemptions, findChangedFile, findDisturbance } from './disturbance.js';
 import { hashFacts, hashValues, ownFacts } from './facts.js';
 import { watchInputs } from './input-watch.js';
@@ -82,6 +83,22 @@ export class Keeper implements RecordKeeper {
     const seen = await observe(this.question, this.evaluation, this.latest?.seen);
     this.latest = { seen, generation };
     return seen;
+  }
+
+  /** Tells a watch what the work has seen, or is about to. */
+  async reportBaselines(seen: Observation, facts: readonly Fact[], disturbance?: string): Promise<void> {
+    const { question, evaluation, path } = this;
+    const { onBaseline } = this.work;
+    if (!onBaseline) return;
+    const { factsBaseline, InputsBaseline } = await import('./baselines.js');
+    const inputs = new InputsBaseline(seen, question, evaluation);
+    inputs.disturbance = disturbance;
+    onBaseline(path, inputs);
+    const lockfiles = question.implicit
+      ? LOCKFILES.map((name) => join(evaluation.context.baseDir, name))
+      : [];
+    const lookAgain = (): Promise<Fact[]> => this.factsBeside(this.latest?.seen ?? seen);
+    onBaseline(`the facts of ${path}`, factsBaseline(facts, lookAgain, lockfiles));
   }
 
   /** Called just before the record is read. */
@@ -199,7 +216,11 @@ export class Keeper implements RecordKeeper {
 
   private async recordSuccess(start: Start, { usedList, reads }: WorkEnding): Promise<void> {
     const { seen, facts, problem } = await this.review(start, usedList);
-    if (problem !== undefined) return this.warn(problem, REWRITES_HINT);
+    if (problem !== undefined) {
+      await this.reportBaselines(start.seen, start.ownFacts, problem);
+      return this.warn(problem, REWRITES_HINT);
+    }
+    await this.reportBaselines(seen, facts);
     warnOfOutputs(seen, this.evaluation);
     if (this.question.outputs.length > 0 && seen.outputs.paths === '')
       return this.warn('the outputs of changed match no file');

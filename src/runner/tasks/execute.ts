@@ -77,10 +77,11 @@ async function cleanUpAfter(node: TaskNode, run: Run): Promise<void> {
   for (const error of errors) say(run.context, `the finally of ${node.name} failed too: ${messageOf(error)}`);
 }
 
-async function runAll(order: readonly TaskNode[], run: Run): Promise<void> {
-  const pool = order.some(isService)
-    ? new (await import('./service-pool.js')).ServicePool(order, run)
-    : undefined;
+async function newPool(order: readonly TaskNode[], run: Run): Promise<ServicePool | undefined> {
+  return order.some(isService) ? new (await import('./service-pool.js')).ServicePool(order, run) : undefined;
+}
+
+async function runAll(order: readonly TaskNode[], run: Run, pool: ServicePool | undefined): Promise<void> {
   const pacer = createPacer();
   try {
     await schedule(order, run.jobs, run.signal, async (node) => {
@@ -98,17 +99,19 @@ async function runAll(order: readonly TaskNode[], run: Run): Promise<void> {
   if (!run.dryRun) for (const node of unreached) await cleanUpAfter(node, run);
 }
 
-/** Runs tasks that are in dependency order. It resolves whether they pass or fail. */
+/** Runs tasks that are in dependency order. It resolves whether they pass or fail. A watch brings its own pool. */
 export function execute(
   order: readonly TaskNode[],
   settings: Settings,
   listener: Listener,
+  poolFor = (run: Run) => newPool(order, run),
 ): Promise<Summary> {
   checkScripts(order, settings.context);
   checkArguments(settings.targets, settings.args);
   return deferSignals(settings.signal, async (signal) => {
     const run = createRun(settings, signal, listener);
-    if (await checkRequirements(order, run, signal)) await runAll(order, run);
+    const pool = await poolFor(run);
+    if (await checkRequirements(order, run, signal)) await runAll(order, run, pool);
     return {
       failure: signal.aborted ? { cause: signal.reason as unknown } : run.failure,
       results: order.map(

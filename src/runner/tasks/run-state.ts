@@ -1,12 +1,24 @@
 import { setMaxListeners } from 'node:events';
 import type { Finding } from '../../core/condition.js';
 import type { Context } from '../../core/context.js';
+import type { OnBaseline } from '../../core/guarded-work.js';
 import { now } from '../../system/timing.js';
 import type { TaskNode } from './graph.js';
+import type { History } from './history.js';
 import { Outputs } from './output/task-output.js';
 import type { TaskResult } from './result.js';
 import { capturedIn } from './surroundings.js';
 import { SettledTasks } from './upstream.js';
+
+/** What makes a run one round of a watch. */
+export interface WatchHooks {
+  history: History;
+  /** Aborts when it is clear that another round will follow. */
+  outdated: AbortSignal;
+  onBaseline: OnBaseline;
+  /** Called when a service's dependencies have passed. */
+  renew(service: TaskNode, run: Run): Promise<void>;
+}
 
 export interface Settings {
   context: Context;
@@ -22,6 +34,7 @@ export interface Settings {
   quiet: boolean;
   /** The config, or the script that asks for the run. */
   definedIn: readonly string[];
+  watch?: WatchHooks;
 }
 
 /** Hears what happens. The scheduler itself prints nothing. */

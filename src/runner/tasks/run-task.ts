@@ -19,6 +19,7 @@ export function outputOf({ name }: TaskNode, { group, jobs, outputs }: Run): Tas
 /** One task in one run. */
 class TaskRun {
   readonly log: AccessLog = createAccessLog();
+  hasWorked = false;
 
   constructor(
     private readonly node: TaskNode,
@@ -36,6 +37,8 @@ class TaskRun {
     const why = verdict && { reason: reasonOf(verdict), verdict };
     if (verdict) run.listener.decided(node, finding);
     if (!finding.result) return { status: 'skipped', ...why };
+    if (actions.length > 0 && guard.evaluation.work.keepers.size === 0 && run.watch?.history.isDone(node))
+      return { status: 'skipped', reason: 'it has run, and nothing that it depends on has changed since' };
 
     if (run.dryRun) {
       if (actions.length > 0) await pool?.lease(node);
@@ -47,6 +50,8 @@ class TaskRun {
 
   private async perform(reason: string | undefined): Promise<void> {
     const { node, guard, run, pool } = this;
+    this.hasWorked = true;
+    run.watch?.history.begin(node);
     // Outside the log, since what a service finds is not the task's doing.
     const lease = node.task.actions.length > 0 ? await pool?.lease(node) : undefined;
     const signal = lease ? AbortSignal.any([run.signal, ...lease.failures]) : run.signal;
@@ -77,10 +82,15 @@ class TaskRun {
 export async function runTask(node: TaskNode, run: Run, pool: ServicePool | undefined): Promise<Ending> {
   const context = inFolderOf(node, run.context);
   const work = workOf(node, context, run, pool);
-  return runGuarded(work, node.task.test ?? true, { ...run, context }, async (guard) => {
+  const settings = { ...run, context, onBaseline: run.watch?.onBaseline };
+  run.settled.reach(node);
+  return runGuarded(work, node.task.test ?? true, settings, async (guard) => {
     const one = new TaskRun(node, guard, run, pool);
     const ending = await one.decideAndRun();
     run.settled.add(node, { guard, ran: ending.status !== 'skipped', properties: one.log.writes });
+    const values = [...one.log.writes].map((name) => [name, context.store.properties.get(name)]);
+    if (node.task.service) await run.watch?.renew(node, run);
+    else await run.watch?.history.add(node, guard, one.hasWorked, values);
     return ending;
   });
 }

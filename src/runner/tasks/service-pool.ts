@@ -7,7 +7,7 @@ import { isGroup, isService, servicesBefore } from './service-needs.js';
 import { forWorkOf, inFolderOf } from './surroundings.js';
 import type { ServiceDeclaration } from './task.js';
 
-interface Entry {
+export interface Entry {
   /** Resolves when it is ready, or will never be. */
   started: Promise<void>;
   failed: AbortController;
@@ -29,16 +29,16 @@ export interface Lease {
 /** The services of one run. Each starts when it is first needed, and ends after the last task that may need it. */
 export class ServicePool {
   /** In the order in which they were asked for, so each comes after those that it needs. */
-  private readonly entries = new Map<TaskNode, Entry>();
+  protected readonly entries = new Map<TaskNode, Entry>();
   /** For each service, the tasks and targets that may still need it. */
   private readonly users = new Map<TaskNode, Set<TaskNode>>();
   /** The targets that keep services up, each with those. */
   private readonly held = new Map<TaskNode, TaskNode[]>();
-  private stops = Promise.resolve();
+  protected stops = Promise.resolve();
 
   constructor(
     order: readonly TaskNode[],
-    private readonly run: Run,
+    protected run: Run,
   ) {
     for (const node of order) {
       if (isService(node)) this.users.set(node, new Set());
@@ -108,7 +108,7 @@ export class ServicePool {
     return isService(node) ? [...services, node] : services;
   }
 
-  private start(service: TaskNode, neededBy: TaskNode): Entry {
+  protected start(service: TaskNode, neededBy: TaskNode): Entry {
     const known = this.entries.get(service);
     if (known) return known;
     const failed = new AbortController();
@@ -134,6 +134,7 @@ export class ServicePool {
     const context = forWorkOf(node, inFolderOf(node, run.context), entry.captured);
     const service = await (node.task.service as ServiceDeclaration).resolve(context);
     run.signal.throwIfAborted();
+    entry.failed.signal.throwIfAborted();
 
     const args = run.targets.has(node) ? run.args : [];
     const output = run.outputs.labelled(node.name);
@@ -147,6 +148,7 @@ export class ServicePool {
 
   /** Its dependents hear of it first, so that they fail and are not merely stopped. */
   private fail(service: TaskNode, entry: Entry, error: ServiceError): void {
+    if (this.entries.get(service) !== entry) return;
     entry.failed.abort(error);
     this.run.end(service, { status: 'failed', reason: error.problem }, entry.began, error);
   }

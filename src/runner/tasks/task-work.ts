@@ -21,20 +21,13 @@ function settingsOf(node: TaskNode, context: Context, run: Run): string | undefi
   return args.length > 0 ? JSON.stringify([surroundings, args]) : surroundings;
 }
 
-function servicesOf(node: TaskNode, run: Run, pool: ServicePool): Work['services'] {
-  return pool.neededBy(node).map((one) => {
-    const { name, task } = one;
-    const context = inFolderOf(one, run.context);
-    const commands = commandsOf(task.service?.start ?? []);
-    const work = {
-      id: name,
-      name,
-      commands,
-      settings: settingsOf(one, context, run),
-      properties: () => [],
-    };
-    return { work, test: task.service?.ready ?? true, context };
-  });
+/** A service as a piece of work, with the test of its readiness. */
+export function describeService(node: TaskNode, run: Run): NonNullable<Work['services']>[number] {
+  const { name, task } = node;
+  const context = inFolderOf(node, run.context);
+  const commands = commandsOf(task.service?.start ?? []);
+  const work = { id: name, name, commands, settings: settingsOf(node, context, run), properties: () => [] };
+  return { work, test: task.service?.ready ?? true, context };
 }
 
 /** `context` is the one for the task's conditions. */
@@ -51,7 +44,7 @@ export function workOf(node: TaskNode, context: Context, run: Run, pool: Service
     definedIn: [...definedIn, ...callers],
     properties: () => [...given.keys(), ...settled.propertiesBefore(node)],
     upstream: settled.upstreamOf(node),
-    services: pool && test !== undefined ? servicesOf(node, run, pool) : undefined,
+    services: test === undefined ? undefined : pool?.neededBy(node).map((one) => describeService(one, run)),
     version1: {
       properties: given,
       functionText: () => identityOf({ actions }),

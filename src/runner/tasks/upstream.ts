@@ -28,8 +28,18 @@ function combine(parts: readonly (string | undefined)[]): string | undefined {
 
 export class SettledTasks {
   private readonly settled = new Map<TaskNode, Settled>();
+  private readonly reached = new Set<TaskNode>();
   private readonly setters = new Set<TaskNode>();
   private known = { generation: -1, digests: new Map<TaskNode, Promise<Digests>>() };
+
+  /** Notes a task whose guard is asked, whatever becomes of it. */
+  reach(node: TaskNode): void {
+    this.reached.add(node);
+  }
+
+  wasReached(node: TaskNode): boolean {
+    return this.reached.has(node);
+  }
 
   add(node: TaskNode, settled: Settled): void {
     this.settled.set(node, settled);

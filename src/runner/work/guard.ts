@@ -1,7 +1,7 @@
 import { createAccessLog } from '../../core/build-context/access-log.js';
 import { isCondition, type Evaluation, type Finding, type Test } from '../../core/condition.js';
 import { assess } from '../../core/evaluate.js';
-import { FORCED, type GuardedWork, type Product } from '../../core/guarded-work.js';
+import { FORCED, type GuardedWork, type OnBaseline, type Product } from '../../core/guarded-work.js';
 import { say } from '../../core/output/say.js';
 import { reasonFor } from '../../core/output/wording.js';
 import { flatten, plan, reusing, settle } from '../../core/settle.js';
@@ -17,6 +17,8 @@ export interface GuardSettings extends Pick<Evaluation, 'context' | 'signal'> {
   /** Keeps `changed` from writing anything. */
   dryRun?: boolean;
   quiet?: boolean;
+  /** Hears what each `changed` in the test has seen, whether or not it was reached. */
+  onBaseline?: OnBaseline;
 }
 
 /** What the running work can ask of its guard. */
@@ -53,6 +55,7 @@ export class Guard {
       version1Recipe: async () => (await import('./facts.js')).version1Recipe(work, context),
       upstream: work.upstream,
       generation: () => generation,
+      onBaseline: settings.onBaseline,
       keepers: new Map(),
     };
     this.evaluation = { context, signal, work: guarded };
@@ -111,6 +114,12 @@ export class Guard {
       if (keeper.hasObserved()) products.push(await keeper.product());
     }
     return products;
+  }
+
+  /** Has every `changed` look at its files, even if the test has failed or was never asked. */
+  async coverAll(): Promise<void> {
+    if (this.nodes.length === 0) this.adopt(plan(this.test));
+    await this.coverUnreached();
   }
 
   release(): void {
@@ -213,5 +222,6 @@ export async function runGuarded<T>(
     return await use(guard);
   } finally {
     guard.release();
+    if (settings.onBaseline && !settings.signal?.aborted) await guard.coverAll();
   }
 }

@@ -43,7 +43,7 @@ function isUnchanged(known: Stamps, there: number, listing: Stamps, here: number
   return wasAtRest(known, there);
 }
 
-async function hashOf(path: string, size: number, how: Omit<Hashing, 'algorithm'>): Promise<string> {
+export async function hashOf(path: string, size: number, how: Omit<Hashing, 'algorithm'>): Promise<string> {
   try {
     const digest = await digestFile(path, size, { ...how, algorithm: 'sha256' });
     return digest.toString('base64url').slice(0, HASH_LENGTH);

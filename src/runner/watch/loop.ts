@@ -1,0 +1,183 @@
+import { isAbsolute } from 'node:path';
+import { factsBaseline } from '../../conditions/changed/baselines.js';
+import { isCondition, type Test } from '../../core/condition.js';
+import type { Context } from '../../core/context.js';
+import type { Baseline, OnBaseline } from '../../core/guarded-work.js';
+import { say } from '../../core/output/say.js';
+import { codeOf, messageOf } from '../../system/condition-error.js';
+import { loadedSources, readText } from '../../system/files/own-modules.js';
+import { displayPath } from '../../system/files/paths.js';
+import { Interrupted, onEndingSignal } from '../../system/process/signals.js';
+import { printable } from '../../system/text/quote.js';
+import { after } from '../../system/timing.js';
+import { leavesOf } from '../waiting/parts.js';
+import { Changes } from './changes.js';
+import { SelfWrites } from './self-writes.js';
+
+/** How often a round in progress is checked for being outdated, and how long after that the user is told. */
+const PEEK_MS = 250;
+const HINT_MS = 2000;
+const CONFIG = 'the config';
+
+export interface Round {
+  isFirst: boolean;
+  /** Aborts when the watch ends. */
+  signal: AbortSignal;
+  /** Aborts when it is clear that another round will follow. */
+  outdated: AbortSignal;
+  onBaseline: OnBaseline;
+}
+
+/** What is watched: a graph of tasks, a command, or servers. */
+export interface Watched {
+  /** Runs what is stale, and reports the baseline of every `changed`. */
+  run(round: Round): Promise<void>;
+  /** Ends what has stayed up between rounds. */
+  close(): Promise<void>;
+  /** What to do about a command that never ends. */
+  adviceForServers: string;
+}
+
+export interface WatchSettings {
+  context: Context;
+  quiet: boolean;
+  /** The config that this process has loaded, if any. */
+  config: string | undefined;
+}
+
+/** A function may return one. */
+export const mayAskChanged = (test: Test): boolean =>
+  leavesOf(test).some((leaf) => typeof leaf === 'function' || (isCondition(leaf) && leaf.name === 'changed'));
+
+function describeFault(code: string): string {
+  const advice = /^(ENOSPC|EMFILE)$/.test(code)
+    ? '. On Linux, raise fs.inotify.max_user_watches or max_user_instances with sysctl'
+    : '';
+  return `warning: the system will not watch every folder (${code}), so the files are checked once a second${advice}`;
+}
+
+class Loop {
+  private readonly changes: Changes;
+  private readonly selfWrites = new SelfWrites();
+  private readonly sources: ReadonlyMap<string, string>;
+
+  constructor(
+    private readonly watched: Watched,
+    private readonly settings: WatchSettings,
+    private readonly signal: AbortSignal,
+  ) {
+    const { context, config } = settings;
+    this.changes = new Changes((code) => say(context, describeFault(code)));
+    this.sources = loadedSources(config === undefined ? [] : [config]);
+    const asLoaded = [...this.sources].map(([file, value]) => ({ label: file, file, value }));
+    const onDisk = () => Promise.resolve(asLoaded.map((one) => ({ ...one, value: readText(one.file) })));
+    this.changes.set(CONFIG, factsBaseline(asLoaded, onDisk));
+  }
+
+  /** Resolves when the signal aborts, or the config has changed. */
+  async run(): Promise<void> {
+    try {
+      let isFirst = true;
+      do {
+        await this.runRound(isFirst);
+        isFirst = false;
+        await this.awaitChange();
+      } while (!this.signal.aborted && !this.hasConfigChanged());
+    } catch (error) {
+      if (!this.signal.aborted) throw error;
+    } finally {
+      this.changes.close();
+      await this.watched.close();
+    }
+  }
+
+  private hasConfigChanged(): boolean {
+    const [file] = [...this.sources].find(([path, text]) => readText(path) !== text) ?? [];
+    if (file !== undefined) this.tell(`${this.describe([file])} changed, so the config is loaded again`);
+    return file !== undefined;
+  }
+
+  private async runRound(isFirst: boolean): Promise<void> {
+    const { signal, changes } = this;
+    const reported = new Set<string>();
+    const onBaseline = (key: string, baseline: Baseline): void => {
+      reported.add(key);
+      changes.set(key, baseline);
+      // Later rounds have their folders watched already.
+      if (isFirst && reported.size === 1) changes.arm();
+    };
+    const outdated = new AbortController();
+    const stopPeeking = this.peekDuringRound(reported, outdated);
+    try {
+      await this.watched.run({ isFirst, signal, outdated: outdated.signal, onBaseline });
+    } catch (error) {
+      const cannotBegin = isFirst && (reported.size === 0 || codeOf(error) === 'USAGE');
+      if (signal.aborted || cannotBegin) throw error;
+      say(this.settings.context, messageOf(error));
+    } finally {
+      stopPeeking();
+    }
+    if (isFirst && reported.size === 0 && !signal.aborted)
+      say(this.settings.context, 'warning: no changed could be evaluated, so no inputs are watched');
+  }
+
+  /** Returns a function that stops it. */
+  private peekDuringRound(reported: ReadonlySet<string>, outdated: AbortController): () => void {
+    let isOver = false;
+    let armedFor = 0;
+    const peek = async (): Promise<void> => {
+      if (armedFor < reported.size) this.changes.arm();
+      armedFor = reported.size;
+      const edited = await this.changes.peek([CONFIG, ...reported]);
+      if (isOver) return;
+      if (edited === undefined) {
+        cancel = after(PEEK_MS, () => void peek());
+        return;
+      }
+      outdated.abort();
+      const news = `${this.describe([edited])} changed; waiting for this run to end`;
+      cancel = after(HINT_MS, () => this.tell(`${news}. ${this.watched.adviceForServers}`));
+    };
+    let cancel = after(PEEK_MS, () => void peek());
+    return () => {
+      isOver = true;
+      cancel();
+    };
+  }
+
+  private async awaitChange(): Promise<void> {
+    const { signal, changes, selfWrites } = this;
+    signal.throwIfAborted();
+    const duringRound = await changes.collect(signal);
+    if (selfWrites.callsForRound(duringRound) || signal.aborted) return;
+    if (duringRound.length > 0)
+      say(
+        this.settings.context,
+        `warning: not running again, as the work seems to write its own inputs (${this.describe(duringRound)}). Name those in outputs or rewrites. If the edit was yours, save another`,
+      );
+    this.tell('watching for changes');
+    selfWrites.acquit(await changes.next(signal));
+  }
+
+  private describe(changed: readonly string[]): string {
+    const { baseDir } = this.settings.context;
+    const names = changed.slice(0, 3).map((one) => (isAbsolute(one) ? displayPath(baseDir, one) : one));
+    return printable(names.join(', ') + (changed.length > 3 ? ` and ${changed.length - 3} more` : ''));
+  }
+
+  private tell(message: string): void {
+    if (!this.settings.quiet) say(this.settings.context, message);
+  }
+}
+
+/** Runs a round, and another after each change. Resolves to the exit status after a signal, or to `'reload'`. */
+export async function watch(watched: Watched, settings: WatchSettings): Promise<number | 'reload'> {
+  const ended = new AbortController();
+  const release = onEndingSignal((name) => ended.abort(new Interrupted(name)));
+  try {
+    await new Loop(watched, settings, ended.signal).run();
+    return ended.signal.aborted ? (ended.signal.reason as Interrupted).exitCode : 'reload';
+  } finally {
+    release();
+  }
+}
