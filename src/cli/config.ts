@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isRecord } from '../core/values.js';
@@ -25,19 +26,36 @@ export function findConfig(asked: string | undefined, cwd: string): string | und
   return undefined;
 }
 
+const TYPESCRIPT = /\.([cm]?)ts(x?)$/;
+const NEEDS_JITI =
+  /^ERR_(UNKNOWN_FILE_EXTENSION|UNSUPPORTED_(TYPESCRIPT_SYNTAX|NODE_MODULES_TYPE_STRIPPING))$/;
+
 async function importWithJiti(path: string): Promise<unknown> {
   const { createJiti } = await import('jiti');
-  return createJiti(path, { interopDefault: false }).import(path);
+  const jiti = createJiti(path, { interopDefault: false });
+  if (TYPESCRIPT.test(path)) return jiti.import(path);
+  // `import` would let Node have the first try at JavaScript.
+  return jiti.evalModule(readFileSync(path, 'utf8'), { filename: path, async: true, forceTranspile: true });
+}
+
+/** Each version of Node runs a different part of TypeScript, so none is left to it. */
+async function importsTypeScript(path: string): Promise<boolean> {
+  const { sourcesOnDisk } = await import('../system/files/own-modules.js');
+  const sources = sourcesOnDisk([path]);
+  const isCompiled = (file: string): boolean => sources.has(file.replace(TYPESCRIPT, '.$1js$2'));
+  return [...sources.keys()].some(
+    (file) => TYPESCRIPT.test(file) && !/\.d\.[cm]?ts$/.test(file) && !isCompiled(file),
+  );
 }
 
 async function importConfig(path: string): Promise<unknown> {
-  if (/\.[cm]?ts$/.test(path)) return importWithJiti(path);
+  if (TYPESCRIPT.test(path) || (await importsTypeScript(path))) return importWithJiti(path);
   try {
     return (await import(pathToFileURL(path).href)) as unknown;
   } catch (error) {
-    // Nothing has run yet: a JavaScript config that imports TypeScript, or ESM syntax in a CommonJS package.
+    // Nothing has run yet: a package written in TypeScript, or ESM syntax in a CommonJS package.
     const needsJiti =
-      codeOf(error) === 'ERR_UNKNOWN_FILE_EXTENSION' ||
+      NEEDS_JITI.test(codeOf(error) ?? '') ||
       /outside a module|Unexpected token 'export'/.test(messageOf(error));
     if (needsJiti) return importWithJiti(path);
     throw error;

@@ -12,6 +12,7 @@ import type { Invocation } from './args.js';
 import { readBranches } from './branches.js';
 import type { OptionValues } from './options.js';
 import type { Plan } from './plan.js';
+import { print } from './print.js';
 import { splitAssignment, usage } from './usage.js';
 import type { WaitFailure } from './wait-command.js';
 
@@ -120,7 +121,7 @@ async function answer(
     if (failure && !(fallback && options.quiet))
       say(context, `${failure.words}\n${treeOf(finding, context)}`);
     else if (options.explain) context.output.write(`${treeOf(finding, context)}\n`);
-    if (options.json) process.stdout.write(`${JSON.stringify({ ...toVerdict(finding, context), result })}\n`);
+    if (options.json) print(JSON.stringify({ ...toVerdict(finding, context), result }));
     await setProperty(result, options, context);
 
     const [command, other] = result ? [whenTrue, whenFalse] : [fallback, whenTrue];

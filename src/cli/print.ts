@@ -1,3 +1,5 @@
+import { watchOutput } from '../system/process/fatal.js';
+
 export type Row = readonly [term: string, text: string];
 
 export function table(rows: readonly Row[]): string {
@@ -7,6 +9,6 @@ export function table(rows: readonly Row[]): string {
 
 /** Prints what was asked for, as opposed to a message about it, and returns the exit status for that. */
 export function print(text: string): 0 {
-  process.stdout.write(`${text}\n`);
+  watchOutput(process.stdout).write(`${text}\n`);
   return 0;
 }

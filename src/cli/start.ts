@@ -2,10 +2,12 @@ import { createContext } from '../core/build-context/create.js';
 import { sharedContext } from '../core/build-context/shared.js';
 import { say } from '../core/output/say.js';
 import { ConditionError, messageOf } from '../system/condition-error.js';
+import { fatalError, ownFatalErrors, type FatalError } from '../system/process/fatal.js';
 import { main } from './main.js';
 
 const MISUSE = 2;
 const EXIT_GRACE_MS = 100;
+const runsTasks = process.argv[2] === 'task';
 
 function complain(message: string): void {
   try {
@@ -18,8 +20,18 @@ function complain(message: string): void {
 function fail(error: unknown): number {
   const { exitCode, stack } = Object(error) as { exitCode?: number; stack?: string };
   const isExpected = error instanceof ConditionError || exitCode !== undefined;
-  complain(isExpected ? messageOf(error) : (stack ?? messageOf(error)));
+  if (error !== fatalError()) complain(isExpected ? messageOf(error) : (stack ?? messageOf(error)));
   return exitCode ?? MISUSE;
+}
+
+/** Outside the runner, 1 would say that the condition is false. */
+const statusOf = ({ kind, exitCode }: FatalError): number =>
+  kind === 'uncaught' && !runsTasks ? MISUSE : exitCode;
+
+function onFatal(error: FatalError, isHandled: boolean): void {
+  if (error.kind === 'uncaught') complain((error.cause as Error | undefined)?.stack ?? error.message);
+  process.exitCode = statusOf(error);
+  if (!isHandled) process.exit();
 }
 
 // Node exits with 0 when all that is left is a promise that nothing will ever settle.
@@ -29,18 +41,25 @@ function neverSettled(): void {
 }
 
 function exitOnceFlushed(): void {
-  process.stdout.write('', () => {
-    process.stderr.write('', () => process.exit());
+  // The reader may have gone with all that it wanted, and then even an empty write can fail.
+  const flush = (stream: NodeJS.WriteStream, next: () => void): void => {
+    if (stream.writableLength === 0) next();
+    else stream.write('', () => setImmediate(next));
+  };
+  flush(process.stdout, () => {
+    flush(process.stderr, () => process.exit());
   });
 }
 
 function finish(status: number): void {
   process.off('beforeExit', neverSettled);
-  process.exitCode = status;
-  if (process.argv[2] === 'task' && status === 0) return; // A task may leave a watcher running on purpose.
+  const fatal = fatalError();
+  process.exitCode = fatal ? statusOf(fatal) : status;
+  if (runsTasks && process.exitCode === 0) return; // A task may leave a watcher running on purpose.
   // An abandoned check, or a config that keeps a connection open, must not hold up the script.
   setTimeout(exitOnceFlushed, EXIT_GRACE_MS).unref();
 }
 
+ownFatalErrors(onFatal);
 process.once('beforeExit', neverSettled);
 void main(process.argv.slice(2)).catch(fail).then(finish);

@@ -1,5 +1,6 @@
 import { fstatSync, writeSync } from 'node:fs';
 import type { Output } from '../core/context.js';
+import { isClosedPipe, onOutputError, watchOutput } from '../system/process/fatal.js';
 
 function mayBeTerminal(): boolean {
   try {
@@ -28,9 +29,13 @@ export const stderr: Output = {
     let bytes = Buffer.from(text);
     try {
       while (!usesStream() && bytes.length > 0) bytes = bytes.subarray(writeSync(2, bytes));
-    } catch {
+    } catch (error) {
+      if (isClosedPipe(error)) {
+        onOutputError(error);
+        return true;
+      }
       needsStream = true; // A pipe that is full, which the stream can wait for.
     }
-    return bytes.length === 0 || process.stderr.write(bytes);
+    return bytes.length === 0 || watchOutput(process.stderr).write(bytes);
   },
 };

@@ -1,10 +1,12 @@
 import type { Evaluation, Finding, Test } from '../../core/condition.js';
 import type { Context } from '../../core/context.js';
+import { say } from '../../core/output/say.js';
 import { createMask } from '../../core/output/secrets.js';
 import { plan, settle } from '../../core/settle.js';
 import { checkCommand, CommandError } from '../../system/process/command.js';
+import { handOver } from '../../system/process/hand-over.js';
+import { withInnerScope, withScope } from '../../system/process/scope.js';
 import { ServerLog } from '../../system/process/server-log.js';
-import { deferSignals } from '../../system/process/signals.js';
 import { abortable } from '../../system/timing.js';
 import { findHopeless } from '../waiting/hopeless.js';
 import { isAbout, leavesOf } from '../waiting/parts.js';
@@ -116,13 +118,17 @@ export async function startServices(
   return served;
 }
 
-/** Starts the services, waits, calls `use` with how that went, and ends them in reverse order whatever happens. */
+/**
+ * Starts the services, waits, calls `use` with how that went, and ends them in reverse order whatever happens.
+ * With `report`, what commands have left running is ended too.
+ */
 export function serve<T>(
   services: readonly Service[],
   outer: Evaluation,
   use: (served: Served, signal: AbortSignal) => Promise<T>,
+  report?: (message: string) => void,
 ): Promise<T> {
-  return deferSignals(outer.signal, async (signal) => {
+  return withScope({ signal: outer.signal, report }, async (signal) => {
     const running: Servers[] = [];
     try {
       return await use(await startServices(services, running, { ...outer, signal }), signal);
@@ -138,12 +144,14 @@ export type ServiceWork = string | ((context: Context, scope: { readonly signal:
 export function useService(service: Service, evaluation: Evaluation, work: ServiceWork): Promise<unknown> {
   const { context } = evaluation;
   if (typeof work === 'string') checkCommand({ line: work }, context.baseDir);
-  return serve([service], evaluation, async ({ failure }, signal): Promise<unknown> => {
+  const use = async ({ failure }: Served, signal: AbortSignal): Promise<unknown> => {
     if (failure) throw waitError(failure, service.timing, context);
-    if (typeof work !== 'string') return abortable(completion(work(context, { signal })), signal);
+    if (typeof work !== 'string')
+      return withInnerScope(signal, () => abortable(completion(work(context, { signal }), handOver), signal));
     const { status } = await runCommand({ line: work }, context, signal);
     signal.throwIfAborted();
     if (status !== 0) throw new CommandError(createMask(context)(`${work} exited with ${status}`), status);
     return undefined;
-  });
+  };
+  return serve([service], evaluation, use, (message) => say(context, message));
 }

@@ -1,50 +1,27 @@
+import { spawnSync } from 'node:child_process';
 import { commandEnvironment } from '../../core/build-context/inherit.js';
 import type { Context } from '../../core/context.js';
 import { say } from '../../core/output/say.js';
 import { createMask } from '../../core/output/secrets.js';
 import { messageOf } from '../../system/condition-error.js';
-import { CommandError, scriptHint, type Command } from '../../system/process/command.js';
+import { CommandError, planLaunch, scriptHint, type Command } from '../../system/process/command.js';
+import { withLocalBins } from '../../system/process/environment.js';
+import { Pipes } from '../../system/process/pipes.js';
 import type { ServerLog } from '../../system/process/server-log.js';
 import { DEFAULT_GRACE_MS, startProcess, type ProcessTree } from '../../system/process/tree.js';
 import { formatDuration } from '../../system/text/units.js';
 import { after } from '../../system/timing.js';
-import { keepingColours, pipeToSink, type CommandOutput } from '../work/command-output.js';
+import { keepingColours, ownOutput } from '../work/command-output.js';
 import type { Service } from './service.js';
 
 /** A stop command may take this long, or `grace` if that is longer. `docker compose down` gives each container 10 s. */
 const STOP_LIMIT_MS = 60_000;
-/** Something that has escaped may hold a server's pipes open for good. */
-const DRAIN_MS = 250;
-
-function passOn({ child }: ProcessTree, log: ServerLog | undefined, output: CommandOutput | undefined): void {
-  for (const name of ['stdout', 'stderr'] as const) {
-    const stream = child[name];
-    if (!stream) continue;
-    if (log) stream.on('data', log.open());
-    if (output) pipeToSink(stream, output.open(name));
-    else stream.pipe(process[name], { end: false });
-  }
-}
-
-async function outputEnd({ child }: ProcessTree): Promise<void> {
-  for (const stream of [child.stdout, child.stderr]) {
-    if (!stream || stream.closed) continue;
-    await new Promise<void>((resolve) => {
-      const cancel = after(DRAIN_MS, resolve);
-      stream.once('close', () => resolve(cancel()));
-    });
-  }
-}
-
-async function drain(tree: ProcessTree): Promise<void> {
-  await outputEnd(tree);
-  tree.child.stdout?.unpipe().destroy();
-  tree.child.stderr?.unpipe().destroy();
-}
 
 /** The processes of one service. */
 export class Servers {
   private readonly trees = new Map<ProcessTree, string>();
+  private readonly pipes = new Map<ProcessTree, Pipes>();
+  private stoppedAtExit: boolean | undefined;
   private readonly failed = new AbortController();
   private phase: 'starting' | 'ready' | 'stopping' = 'starting';
 
@@ -76,7 +53,7 @@ export class Servers {
   /** The last that they have printed, if that is known, once it has all come in. */
   async lastLines(count: number): Promise<string[]> {
     const exited = [...this.trees.keys()].filter(({ child }) => child.exitCode !== null || child.signalCode);
-    await Promise.all(exited.map(outputEnd));
+    for (const tree of exited) await this.pipes.get(tree)?.drain();
     return this.log?.lastLines(count) ?? [];
   }
 
@@ -92,7 +69,7 @@ export class Servers {
     await Promise.all(
       [...this.trees].map(async ([tree, line]) => {
         const ending = await tree.end(grace, { sendsTerm: !wasAsked });
-        await drain(tree);
+        await this.closeOutput(tree);
         if (ending === 'survived')
           say(this.context, `could not end everything that the server (${line}) started`);
         if (ending === 'killed') {
@@ -108,7 +85,7 @@ export class Servers {
 
   private launch(command: Command, input: 'pipe' | 'ignore', log?: ServerLog): ProcessTree {
     const { context } = this;
-    const { output } = this.service;
+    const { output, grace } = this.service;
     const stream = log || output ? 'pipe' : 'inherit';
     const env = commandEnvironment(context);
     const tree = startProcess(command, {
@@ -116,9 +93,34 @@ export class Servers {
       env: stream === 'pipe' ? keepingColours(env) : env,
       stdio: [input, stream, stream],
       ownGroup: true,
+      grace,
+      stopAtExit: () => (this.stoppedAtExit ??= this.runStopAtExit()),
     });
-    passOn(tree, log, output);
+    if (log) for (const name of ['stdout', 'stderr'] as const) tree.child[name]?.on('data', log.open());
+    this.pipes.set(tree, new Pipes(tree.child, (name) => (output ?? ownOutput).open(name)));
     return tree;
+  }
+
+  private async closeOutput(tree: ProcessTree): Promise<void> {
+    await this.pipes.get(tree)?.drain();
+    await this.pipes.get(tree)?.close();
+  }
+
+  /** Returns whether there was a stop command to run, and it succeeded. */
+  private runStopAtExit(): boolean {
+    const { stop: line } = this.service;
+    if (line === undefined || this.phase === 'stopping') return false;
+    const cwd = this.context.baseDir;
+    try {
+      const env = withLocalBins(commandEnvironment(this.context), cwd);
+      const { file, args, ...settings } = planLaunch({ line }, cwd, env);
+      return (
+        spawnSync(file, args, { ...settings, cwd, env, stdio: ['ignore', 1, 2], timeout: STOP_LIMIT_MS })
+          .status === 0
+      );
+    } catch {
+      return false; // It could not be started, so the server gets TERM.
+    }
   }
 
   private exited(tree: ProcessTree, line: string, status: number): void {
@@ -148,7 +150,7 @@ export class Servers {
       });
       const status = await tree.status.finally(cancel);
       await tree.end();
-      await drain(tree);
+      await this.closeOutput(tree);
       if (status !== 0) problem ??= `exited with ${status}`;
     } catch (error) {
       problem = `failed: ${messageOf(error)}`;

@@ -1,7 +1,7 @@
 import { say } from '../../core/output/say.js';
 import { createMask } from '../../core/output/secrets.js';
 import { ConditionError, messageOf } from '../../system/condition-error.js';
-import { deferSignals } from '../../system/process/signals.js';
+import { withScope } from '../../system/process/scope.js';
 import { createPacer, now } from '../../system/timing.js';
 import { runFinally } from './attempts.js';
 import type { TaskNode } from './graph.js';
@@ -108,7 +108,12 @@ export function execute(
 ): Promise<Summary> {
   checkScripts(order, settings.context);
   checkArguments(settings.targets, settings.args);
-  return deferSignals(settings.signal, async (signal) => {
+  const scope = {
+    signal: settings.signal,
+    report: (message: string) => say(settings.context, message),
+    isSuccess: ({ failure }: Summary) => !failure,
+  };
+  return withScope<Summary>(scope, async (signal) => {
     const run = createRun(settings, signal, listener);
     const pool = await poolFor(run);
     if (await checkRequirements(order, run, signal)) await runAll(order, run, pool);

@@ -1,14 +1,7 @@
-import type { Readable } from 'node:stream';
 import type { Environment } from '../../system/process/environment.js';
+import type { Sink, StreamName } from '../../system/process/pipes.js';
 
-export type StreamName = 'stdout' | 'stderr';
-
-/** Takes one stream of one command. */
-export interface Sink {
-  /** Returns a promise if no more should be added until that has resolved. */
-  add(chunk: Buffer): Promise<void> | undefined;
-  end(): void;
-}
+export type { Sink, StreamName };
 
 /** Where commands write that do not get the terminal. */
 export interface CommandOutput {
@@ -25,13 +18,29 @@ export const wantsColours = (stream: { isTTY?: boolean }, env: Environment): boo
 export const keepingColours = (env: Environment): Environment =>
   wantsColours(process.stdout, env) ? { FORCE_COLOR: '1', CLICOLOR_FORCE: '1', ...env } : env;
 
-/** Reads a stream no faster than the sink takes it. */
-export function pipeToSink(stream: Readable, sink: Sink): void {
-  stream.on('close', () => sink.end());
-  stream.on('data', (chunk: Buffer) => {
-    const room = sink.add(chunk);
-    if (!room) return;
-    stream.pause();
-    void room.then(() => stream.resume());
-  });
+const drains = new WeakMap<object, Promise<void>>();
+
+/** Resolves when a stream takes more, or never will. */
+export function drained(stream: NodeJS.WriteStream): Promise<void> | undefined {
+  if (!stream.writableNeedDrain) return undefined;
+  const drain =
+    drains.get(stream) ??
+    new Promise<void>((resolve) => {
+      const done = (): void => {
+        stream.off('drain', done).off('close', done).off('error', done);
+        drains.delete(stream);
+        resolve();
+      };
+      stream.on('drain', done).on('close', done).on('error', done);
+    });
+  drains.set(stream, drain);
+  return drain;
 }
+
+/** Our own streams, with the output as it comes. */
+export const ownOutput: CommandOutput = {
+  open: (name) => ({
+    add: (chunk) => (process[name].write(chunk) ? undefined : drained(process[name])),
+    end() {},
+  }),
+};

@@ -8,6 +8,8 @@ interface Observable {
 const hasMethod = (value: unknown, name: string): boolean =>
   typeof (value as Record<string, unknown> | null | undefined)?.[name] === 'function';
 
+const isChild = (value: unknown): value is ChildProcess => hasMethod(value, 'on') && hasMethod(value, 'kill');
+
 function streamEnd(stream: NodeJS.ReadWriteStream): Promise<void> {
   return new Promise((resolve, reject) => {
     // `src.pipe(process.stdout)` returns a stream that never ends.
@@ -40,11 +42,17 @@ function processEnd(child: ChildProcess): Promise<void> {
 
 /**
  * Waits for whatever a task returned: a promise, stream, child process or observable, or a promise of one.
- * Resolves to the value at the end of the promises.
+ * Resolves to the value at the end of the promises. `onChild` hears of a child process as soon as there is one.
  */
-export async function completion<T>(returned: T): Promise<Awaited<T>> {
+export async function completion<T>(
+  returned: T,
+  onChild?: (child: ChildProcess) => void,
+): Promise<Awaited<T>> {
+  // What execa returns is both a promise and a child.
+  if (isChild(returned)) onChild?.(returned);
   const value = hasMethod(returned, 'then') ? await returned : (returned as Awaited<T>);
-  if (hasMethod(value, 'on') && hasMethod(value, 'kill')) await processEnd(value as ChildProcess);
+  if (value !== returned && isChild(value)) onChild?.(value);
+  if (isChild(value)) await processEnd(value);
   else if (hasMethod(value, 'on') && (hasMethod(value, 'pipe') || hasMethod(value, 'write')))
     await streamEnd(value as NodeJS.ReadWriteStream);
   else if (hasMethod(value, 'subscribe'))

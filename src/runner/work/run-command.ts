@@ -1,12 +1,28 @@
 import { commandEnvironment } from '../../core/build-context/inherit.js';
 import type { Context } from '../../core/context.js';
 import { say } from '../../core/output/say.js';
+import { runWithSinks } from '../../system/process/background.js';
 import { scriptHint, type Command } from '../../system/process/command.js';
 import { runInForeground, type Ending } from '../../system/process/foreground.js';
+import { keepingColours, type CommandOutput } from './command-output.js';
 
-/** Runs a command in the base directory, with the terminal and the context's properties. */
-export async function runCommand(command: Command, context: Context, signal?: AbortSignal): Promise<Ending> {
-  const ending = await runInForeground(command, context.baseDir, commandEnvironment(context), signal);
+/** Runs a command in the base directory, with the context's properties. It gets the terminal, or else `output`. */
+export async function runCommand(
+  command: Command,
+  context: Context,
+  signal?: AbortSignal,
+  output?: CommandOutput,
+): Promise<Ending> {
+  const cwd = context.baseDir;
+  const env = commandEnvironment(context);
+  let ending: Ending;
+  if (output) {
+    const options = { cwd, env: keepingColours(env), signal };
+    ending = {
+      status: await runWithSinks(command, (name) => output.open(name), options),
+      interrupted: false,
+    };
+  } else ending = await runInForeground(command, cwd, env, signal);
   const hint = scriptHint(command, ending.status, context.baseDir);
   if (hint) say(context, hint);
   return ending;

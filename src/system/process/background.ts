@@ -1,7 +1,11 @@
-import { onAbort } from '../timing.js';
+import { isatty } from 'node:tty';
+import { abortable } from '../timing.js';
 import type { Command } from './command.js';
 import type { Environment } from './environment.js';
-import { startProcess } from './tree.js';
+import { Pipes, type Sink, type StreamName } from './pipes.js';
+import { leaveToScope } from './scope.js';
+import { interruptionOf } from './signals.js';
+import { startProcess, type ProcessTree } from './tree.js';
 
 export interface BackgroundOptions {
   cwd: string;
@@ -12,41 +16,69 @@ export interface BackgroundOptions {
   onOutput(chunk: Buffer, stream: 'stdout' | 'stderr'): void;
 }
 
+/** Resolves to the command's status. On an abort it has `end` called, and rejects. */
+async function exitOf(
+  tree: ProcessTree,
+  pipes: Pipes,
+  signal: AbortSignal | undefined,
+  end: () => Promise<unknown>,
+): Promise<number> {
+  try {
+    const status = await abortable(tree.status, signal);
+    await pipes.drain();
+    signal?.throwIfAborted();
+    return status;
+  } catch (error) {
+    await end();
+    await pipes.drain();
+    await pipes.close();
+    throw error;
+  }
+}
+
 /**
  * Runs a command without the terminal, passing its output on, and resolves to its status.
  * Aborting `signal` ends its whole tree, and then rejects.
  */
 export async function runInBackground(command: Command, options: BackgroundOptions): Promise<number> {
-  const { cwd, env, signal } = options;
+  const { cwd, env, signal, grace } = options;
   signal?.throwIfAborted();
-  const tree = startProcess(command, { cwd, env, stdio: ['ignore', 'pipe', 'pipe'], ownGroup: true });
-  const { child } = tree;
-  const closed = new Promise((resolve) => child.on('close', resolve));
-  for (const name of ['stdout', 'stderr'] as const)
-    child[name]?.on('data', (chunk: Buffer) => options.onOutput(chunk, name));
-  let ending: Promise<unknown> | undefined;
-  const stopListening = onAbort(signal, () => {
-    ending = tree.end(options.grace);
-  });
-  try {
-    const status = await tree.status;
-    await ending;
-    signal?.throwIfAborted();
-    // Something that the command left running may hold the pipes open for good.
-    await new Promise<void>((resolve) => {
-      const timer = setTimeout(() => setImmediate(resolve), 250);
-      void closed.then(() => {
-        clearTimeout(timer);
-        resolve();
-      });
-    });
-    return status;
-  } finally {
-    stopListening();
-    tree.release();
-    child.stdout?.destroy();
-    child.stderr?.destroy();
+  const tree = startProcess(command, { cwd, env, grace, stdio: ['ignore', 'pipe', 'pipe'], ownGroup: true });
+  const pipes = new Pipes(tree.child, (name) => ({
+    add: (chunk) => void options.onOutput(chunk, name),
+    end() {},
+  }));
+  const status = await exitOf(tree, pipes, signal, () => tree.end());
+  await leaveToScope({ tree, close: () => pipes.close() });
+  return status;
+}
+
+/**
+ * Runs a command with its output going to sinks, and otherwise as in the foreground: it gets our input,
+ * unless that is a terminal, and the signal that we got. What it leaves running can go on writing.
+ */
+export async function runWithSinks(
+  command: Command,
+  open: (name: StreamName) => Sink,
+  { cwd, env, signal }: Pick<BackgroundOptions, 'cwd' | 'env' | 'signal'>,
+): Promise<number> {
+  signal?.throwIfAborted();
+  const input = isatty(0) ? 'ignore' : 'inherit';
+  const tree = startProcess(command, { cwd, env, stdio: [input, 'pipe', 'pipe'], ownGroup: true });
+  const pipes = new Pipes(tree.child, open);
+  async function end(): Promise<void> {
+    const name = process.platform === 'win32' ? undefined : interruptionOf(signal);
+    if (name && name !== 'SIGTERM') await tree.cleanedUp(name, await tree.signal(name));
+    await tree.end();
   }
+  async function close(): Promise<void> {
+    await pipes.drain();
+    pipes.detach();
+    await pipes.close();
+  }
+  const status = await exitOf(tree, pipes, signal, end);
+  await leaveToScope({ tree, close });
+  return status;
 }
 
 export interface Captured {

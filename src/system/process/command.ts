@@ -79,7 +79,7 @@ export function planLaunch(command: Command, cwd: string, env: Environment): Lau
   const call = parseScriptLine(line);
   if (!call) return shellLaunch(line, args, env);
   requireScript(call.script, cwd);
-  const words = scriptCommand(call.script, env);
+  const words = scriptCommand(call.script, cwd, env);
   if (call.rest === '') return programLaunch([...words, ...args], cwd, env);
   return shellLaunch([...words.map(onWindows ? quoteForCmd : quoteForSh), call.rest].join(' '), args, env);
 }

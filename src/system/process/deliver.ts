@@ -16,7 +16,7 @@ export function kill(pid: number, signal: NodeJS.Signals | 0): boolean {
   }
 }
 
-function isInMask(pid: number, mask: 'SigCgt' | 'ShdPnd', signal: NodeJS.Signals): boolean {
+export function isInMask(pid: number, mask: 'SigCgt' | 'SigIgn' | 'ShdPnd', signal: NodeJS.Signals): boolean {
   const [, bits = '0'] = new RegExp(`^${mask}:\\s*([\\da-f]+)`, 'm').exec(readProc(pid, 'status')) ?? [];
   return ((BigInt(`0x${bits}`) >> BigInt(constants.signals[signal] - 1)) & 1n) === 1n;
 }

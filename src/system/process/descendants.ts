@@ -34,7 +34,7 @@ export function infoOf(pid: number): ProcessInfo | undefined {
  * group), and all their children. Undefined where there is no /proc.
  */
 export function trackDescendants(
-  marker: string,
+  marker: string | undefined,
   isRoot: (one: ProcessInfo) => boolean,
 ): (() => ProcessInfo[]) | undefined {
   const self = process.platform === 'linux' ? infoOf(process.pid) : undefined;
@@ -45,7 +45,7 @@ export function trackDescendants(
       .flatMap((pid) => infoOf(pid) ?? [])
       .filter((one) => !one.ended && one.started >= self.started && one.pid !== self.pid);
     const isMarked = (one: ProcessInfo): boolean =>
-      `\0${readProc(one.pid, 'environ')}`.includes(`\0${marker}=`);
+      marker !== undefined && `\0${readProc(one.pid, 'environ')}`.includes(`\0${marker}=`);
     const members = new Set(
       candidates.filter((one) => known.get(one.pid) === one.started || isRoot(one) || isMarked(one)),
     );

@@ -1,8 +1,10 @@
 import { after, now, onAbort } from '../timing.js';
 import type { Command } from './command.js';
 import type { Environment } from './environment.js';
+import { fatalError, onFatalError } from './fatal.js';
 import { relaySignals } from './relay.js';
-import { Interrupted, statusOfSignal } from './signals.js';
+import { leaveToScope } from './scope.js';
+import { interruptionOf, statusOfSignal } from './signals.js';
 import { DEFAULT_GRACE_MS, startProcess, type ProcessTree } from './tree.js';
 
 export interface Ending {
@@ -13,7 +15,7 @@ export interface Ending {
 
 /**
  * Runs a command that keeps the terminal and gets each signal once, and waits for it.
- * Aborting `signal` ends the command's whole tree.
+ * Aborting `signal` ends the command's whole tree, and so does a signal that the command ends on.
  */
 export async function runInForeground(
   command: Command,
@@ -21,6 +23,9 @@ export async function runInForeground(
   env: Environment,
   signal?: AbortSignal,
 ): Promise<Ending> {
+  const tooLate = signal ? undefined : fatalError();
+  if (tooLate) throw tooLate;
+  let isFatal = false;
   let last: { name: NodeJS.Signals; at: number } | undefined;
   let tree: ProcessTree | undefined;
   let forwarding: Promise<number[]> | undefined;
@@ -32,6 +37,10 @@ export async function runInForeground(
       forwarding = 'argv' in command ? tree?.signalProgram(name) : tree?.signal(name);
     },
   );
+  const releaseFatal = onFatalError(() => {
+    isFatal = true;
+    void tree?.end();
+  });
   let stopListening = (): void => {};
   let cancelEnding = (): void => {};
   try {
@@ -39,24 +48,29 @@ export async function runInForeground(
     tree = started;
     stopListening = onAbort(signal, () => {
       // After a signal the command has had its own, and gets time to clean up.
-      const delay = signal?.reason instanceof Interrupted ? DEFAULT_GRACE_MS : 0;
+      const delay = interruptionOf(signal) ? DEFAULT_GRACE_MS : 0;
       cancelEnding = after(delay, () => void started.end());
     });
     const status = await started.status;
     await relay.caughtUp();
     const reached = await forwarding;
-    // On SIGINT a shell waits for its program. On the others it dies at once, while that may still be cleaning up.
-    const mayOutliveIt = last && last.name !== 'SIGINT' && ('line' in command || signal?.aborted);
-    if (mayOutliveIt) await started.ended(DEFAULT_GRACE_MS);
-    else if (reached) await started.ended(DEFAULT_GRACE_MS, reached);
-    if (signal?.aborted) await started.end();
+    // A command that carries on for long after Ctrl-C, such as a REPL, has only used the key.
+    const usedKey = last?.name === 'SIGINT' && status === 0 && now() - last.at >= DEFAULT_GRACE_MS;
+    const endedBy = usedKey ? undefined : last?.name;
+    // A shell or a wrapper may die at once, while its program is still cleaning up.
+    if (endedBy) await started.cleanedUp(endedBy, reached);
+    if (endedBy || isFatal || signal?.aborted) await started.end();
+    else await leaveToScope({ tree: started });
     // A command that stops cleanly on Ctrl-C has still been interrupted, and `a && b` must not go on to b.
-    // One that carries on for long, such as a REPL, has only used the key.
-    const stoppedByCtrlC = status === 0 && last?.name === 'SIGINT' && now() - last.at < DEFAULT_GRACE_MS;
-    return { status: stoppedByCtrlC ? statusOfSignal('SIGINT') : status, interrupted: last !== undefined };
+    const stoppedByCtrlC = status === 0 && endedBy === 'SIGINT';
+    return {
+      status: stoppedByCtrlC ? statusOfSignal('SIGINT') : status,
+      interrupted: last !== undefined || isFatal,
+    };
   } finally {
     stopListening();
     cancelEnding();
     relay.stop();
+    releaseFatal();
   }
 }

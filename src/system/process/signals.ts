@@ -1,4 +1,5 @@
 import { constants } from 'node:os';
+import { onFatalError } from './fatal.js';
 
 const ENDING_SIGNALS: NodeJS.Signals[] = [
   'SIGINT',
@@ -23,15 +24,34 @@ export class Interrupted extends Error {
   }
 }
 
+/** The signal that an abort was due to. The reason may come from another copy of this module. */
+export function interruptionOf(signal: AbortSignal | undefined): NodeJS.Signals | undefined {
+  const reason = signal?.reason as Partial<Interrupted> | undefined;
+  return reason?.name === 'Interrupted' ? reason.signal : undefined;
+}
+
+/** They share one listener, since Node warns of more than ten. */
+const handlers = new Set<{ handle: (signal: NodeJS.Signals) => void }>();
+
+function dispatch(signal: NodeJS.Signals): void {
+  for (const { handle } of [...handlers]) handle(signal);
+}
+
 /** Handles the signals that would end this process. Returns a function that stops doing so. */
-export function onEndingSignal(handler: (signal: NodeJS.Signals) => void): () => void {
-  for (const name of ENDING_SIGNALS) process.on(name, handler);
-  return () => ENDING_SIGNALS.forEach((name) => process.off(name, handler));
+export function onEndingSignal(handle: (signal: NodeJS.Signals) => void): () => void {
+  const handler = { handle };
+  if (handlers.size === 0) for (const name of ENDING_SIGNALS) process.on(name, dispatch);
+  handlers.add(handler);
+  return () => {
+    handlers.delete(handler);
+    if (handlers.size === 0) for (const name of ENDING_SIGNALS) process.off(name, dispatch);
+  };
 }
 
 /**
  * Gives `work` the time to clean up when a signal comes: it is aborted with `Interrupted` and awaited.
  * If nothing else handles that signal, the process then ends by it, as it would have without us.
+ * A `FatalError` is held off in the same way.
  */
 export async function deferSignals<T>(
   outer: AbortSignal | undefined,
@@ -39,14 +59,16 @@ export async function deferSignals<T>(
 ): Promise<T> {
   const controller = new AbortController();
   const release = onEndingSignal((name) => controller.abort(new Interrupted(name)));
+  const releaseFatal = onFatalError((error) => controller.abort(error));
   try {
     return await work(outer ? AbortSignal.any([outer, controller.signal]) : controller.signal);
   } finally {
     release();
-    const reason = controller.signal.reason as Interrupted | undefined;
-    if (reason && process.listenerCount(reason.signal) === 0) {
-      if (process.platform === 'win32') process.exit(reason.exitCode);
-      process.kill(process.pid, reason.signal);
+    const name = interruptionOf(controller.signal);
+    if (name && process.listenerCount(name) === 0) {
+      if (process.platform === 'win32') process.exit(statusOfSignal(name));
+      process.kill(process.pid, name);
     }
+    releaseFatal();
   }
 }

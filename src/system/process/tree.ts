@@ -1,11 +1,12 @@
-import { spawn, type ChildProcess, type StdioOptions } from 'node:child_process';
+import { spawn, spawnSync, type ChildProcess, type StdioOptions } from 'node:child_process';
 import { join } from 'node:path';
 import { codeOf } from '../condition-error.js';
 import { uniqueSuffix } from '../files/write.js';
 import { now, sleep } from '../timing.js';
+import { atExit, sleepSync } from './at-exit.js';
 import { CommandError, describeCommand, planLaunch, type Command } from './command.js';
-import { deliverOnce, kill, mayForward } from './deliver.js';
-import { trackDescendants, type ProcessInfo } from './descendants.js';
+import { deliverOnce, isInMask, kill, mayForward } from './deliver.js';
+import { infoOf, trackDescendants, type ProcessInfo } from './descendants.js';
 import { withLocalBins, type Environment } from './environment.js';
 import { statusOfExit } from './signals.js';
 
@@ -17,6 +18,10 @@ export interface StartOptions {
   stdio: StdioOptions;
   /** Takes the process away from the terminal and its Ctrl-C, into a group that can be ended as one. */
   ownGroup: boolean;
+  /** Milliseconds between TERM and KILL, unless `end` is given others. */
+  grace?: number;
+  /** Runs in place of TERM if this process exits without having ended the tree. Returns whether it worked. */
+  stopAtExit?: () => boolean;
 }
 
 export interface EndOptions {
@@ -30,6 +35,8 @@ export type TreeEnding = 'ended' | 'killed' | 'survived';
 /** A process that we started, with everything that it starts. */
 export interface ProcessTree {
   child: ChildProcess;
+  /** The command, for messages. */
+  name: string;
   /** The first process's status as a shell reports it. Rejects if it could not start. */
   status: Promise<number>;
   /** Signals every process of the tree, once each, and resolves to their ids as far as they are known. */
@@ -38,6 +45,11 @@ export interface ProcessTree {
   signalProgram(name: NodeJS.Signals): Promise<number[]>;
   /** Resolves to whether every process, or each of `only`, had ended within `ms`. */
   ended(ms: number, only?: readonly number[]): Promise<boolean>;
+  /** Waits for those that are cleaning up after a signal, which went to `reached` or else to our whole group. */
+  cleanedUp(name: NodeJS.Signals, reached?: readonly number[]): Promise<void>;
+  isAlive(): boolean;
+  /** Takes what has detached on purpose, with a session of its own or with nohup, out of the tree. */
+  spareDetached(): void;
   /** Sends TERM to whatever has not had it, waits `grace` milliseconds, and sends KILL to whatever is left. */
   end(grace?: number, options?: EndOptions): Promise<TreeEnding>;
   /** Leaves whatever is still running to itself. */
@@ -54,18 +66,22 @@ function startWatchdog(group: number): ChildProcess {
   }).on('error', () => {});
 }
 
+const taskkillCall = (pid: number): [string, string[]] => [
+  join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', 'taskkill.exe'),
+  ['/pid', String(pid), '/t', '/f'],
+];
+
 function taskkill(pid: number): Promise<boolean> {
-  const program = join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', 'taskkill.exe');
-  const child = spawn(program, ['/pid', String(pid), '/t', '/f'], { stdio: 'ignore', windowsHide: true });
+  const child = spawn(...taskkillCall(pid), { stdio: 'ignore', windowsHide: true });
   return new Promise((resolve) =>
     child.on('error', () => resolve(false)).on('exit', (code) => resolve(code === 0)),
   );
 }
 
-/** Starts a command. A tree with `ownGroup` needs `end` or `release`, even after it has exited. */
+/** Starts a command. The tree needs `end` or `release`, even after it has exited. */
 export function startProcess(
   command: Command,
-  { cwd, env: given, stdio, ownGroup }: StartOptions,
+  { cwd, env: given, stdio, ownGroup, grace, stopAtExit }: StartOptions,
 ): ProcessTree {
   const marker = `RUN_IF_TREE_${uniqueSuffix()}`;
   const variables = 'line' in command ? command.variables : undefined;
@@ -73,8 +89,6 @@ export function startProcess(
   const { file, args, ...settings } = planLaunch(command, cwd, env);
   const detached = ownGroup && process.platform !== 'win32';
   const child = spawn(file, args, { ...settings, cwd, env, stdio, detached });
-  const { pid } = child;
-  const watchdog = detached && pid ? startWatchdog(pid) : undefined;
 
   const status = new Promise<number>((resolve, reject) => {
     child.on('exit', (code, signal) => resolve(statusOfExit(code, signal)));
@@ -89,6 +103,32 @@ export function startProcess(
     });
   });
 
+  return treeOf(child, { name: describeCommand(command), status, marker, detached, grace, stopAtExit });
+}
+
+/** The tree of a running child that somebody else has started. It has no marker, so only descent finds its members. */
+export function adoptProcess(child: ChildProcess): ProcessTree {
+  const status = new Promise<number>((resolve) =>
+    child.on('exit', (code, signal) => resolve(statusOfExit(code, signal))),
+  );
+  const detached = process.platform !== 'win32' && child.pid !== undefined && kill(-child.pid, 0);
+  return treeOf(child, { name: child.spawnargs.join(' '), status, detached });
+}
+
+interface Origin extends Pick<ProcessTree, 'name' | 'status'>, Pick<StartOptions, 'grace' | 'stopAtExit'> {
+  marker?: string;
+  /** Whether the child leads a session and a group. */
+  detached: boolean;
+}
+
+function treeOf(child: ChildProcess, origin: Origin): ProcessTree {
+  const { name, status, marker, detached, grace: usualGrace = DEFAULT_GRACE_MS } = origin;
+  const { pid } = child;
+  const watchdog = detached && pid ? startWatchdog(pid) : undefined;
+  const withdraw = pid ? atExit(endAtExit) : undefined;
+  const spared = new Set<number>();
+  let isAllSpared = false;
+
   const isRunning = (): boolean => pid !== undefined && child.exitCode === null && child.signalCode === null;
   // If our process has exited and its pid is in use again, the group with that number is somebody else's.
   const ourGroup = (): number | undefined =>
@@ -99,11 +139,21 @@ export function startProcess(
       marker,
       (one) => (one.pid === pid && isRunning()) || (one.group === pid && ourGroup() === pid),
     );
-    return list?.();
+    return list?.().filter((one) => !spared.has(one.pid));
+  }
+
+  function spareDetached(): void {
+    // Node undoes what nohup does to it, so there the line has to tell.
+    isAllSpared = /(^|[\s;&|(/])nohup\s/.test(name);
+    const session = detached ? pid : infoOf(process.pid)?.session;
+    const all = members() ?? [];
+    for (const one of all)
+      if (one.session !== session || isInMask(one.pid, 'SigIgn', 'SIGHUP')) spared.add(one.pid);
+    for (const parent of spared) for (const one of all) if (one.parent === parent) spared.add(one.pid);
   }
 
   function signalAtOnce(name: NodeJS.Signals): void {
-    const group = ourGroup();
+    const group = spared.size === 0 ? ourGroup() : undefined;
     const others = members()?.filter((one) => one.group !== group);
     if (group) kill(-group, name);
     else if (!others) child.kill(name);
@@ -144,6 +194,7 @@ export function startProcess(
 
   function isAlive(): boolean {
     const group = ourGroup();
+    if (isAllSpared) return false;
     if (isRunning()) return true;
     const running = members();
     if (running) return running.length > 0;
@@ -161,7 +212,34 @@ export function startProcess(
     return true;
   }
 
+  async function cleanedUp(name: NodeJS.Signals, reached?: readonly number[]): Promise<void> {
+    const group = infoOf(process.pid)?.group;
+    const told =
+      members()?.filter((one) => (reached ? reached.includes(one.pid) : one.group === group)) ?? [];
+    const busy = told.map((one) => one.pid).filter((one) => isInMask(one, 'SigCgt', name));
+    await ended(usualGrace, busy);
+  }
+
+  function endAtExit(): (() => void) | undefined {
+    const wasAsked = origin.stopAtExit?.();
+    if (process.platform === 'win32') {
+      if (pid && isRunning()) spawnSync(...taskkillCall(pid), { stdio: 'ignore', windowsHide: true });
+      return undefined;
+    }
+    if (!wasAsked && hadTerm.size === 0) signalAtOnce('SIGTERM');
+    const deadline = now() + usualGrace;
+    // Nothing reaps the child any more, so only /proc can tell that it has ended.
+    return () => {
+      while (members()?.length && now() < deadline + 1000) {
+        if (now() >= deadline) signalAtOnce('SIGKILL');
+        sleepSync(10);
+      }
+      release();
+    };
+  }
+
   function release(): void {
+    withdraw?.();
     watchdog?.kill('SIGKILL');
   }
 
@@ -181,7 +259,7 @@ export function startProcess(
     return false;
   }
 
-  async function end(grace = DEFAULT_GRACE_MS, { sendsTerm = true }: EndOptions = {}): Promise<TreeEnding> {
+  async function end(grace = usualGrace, { sendsTerm = true }: EndOptions = {}): Promise<TreeEnding> {
     try {
       if (process.platform === 'win32') {
         if (!sendsTerm && (await ended(grace))) return 'ended';
@@ -197,5 +275,17 @@ export function startProcess(
     }
   }
 
-  return { child, status, signal, signalProgram, ended, end, release };
+  return {
+    child,
+    name,
+    status,
+    signal,
+    signalProgram,
+    ended,
+    cleanedUp,
+    isAlive,
+    spareDetached,
+    end,
+    release,
+  };
 }

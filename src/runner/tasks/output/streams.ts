@@ -1,24 +1,5 @@
 import type { Context, Output } from '../../../core/context.js';
-import type { StreamName } from '../../work/command-output.js';
-
-const drains = new WeakMap<object, Promise<void>>();
-
-/** Resolves when a stream takes more, or never will. */
-function drained(stream: NodeJS.WriteStream): Promise<void> | undefined {
-  if (!stream.writableNeedDrain) return undefined;
-  const drain =
-    drains.get(stream) ??
-    new Promise<void>((resolve) => {
-      const done = (): void => {
-        stream.off('drain', done).off('close', done).off('error', done);
-        drains.delete(stream);
-        resolve();
-      };
-      stream.on('drain', done).on('close', done).on('error', done);
-    });
-  drains.set(stream, drain);
-  return drain;
-}
+import { drained, type StreamName } from '../../work/command-output.js';
 
 /** The two streams that all the tasks of a run write to. */
 export class RunStreams {
