@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Baseline } from '../../core/guarded-work.js';
 import { messageOf } from '../../system/condition-error.js';
@@ -76,7 +77,12 @@ export class Changes {
       if (this.watchers.fault !== undefined) this.touchAll();
       await this.calmDown(signal);
       // The round scans the files anyway, so one edited file is reason enough.
-      const edited = await this.peek([...this.touched.keys()]);
+      let edited = await this.peek([...this.touched.keys()]);
+      if (edited !== undefined && !sizeOf(edited)) {
+        // An editor may have moved it away, and be about to write it again.
+        await this.calmDown(signal, true);
+        edited = await this.peek([...this.touched.keys()]);
+      }
       if (edited !== undefined) {
         this.touched.clear();
         return [edited];
@@ -129,16 +135,22 @@ export class Changes {
   }
 
   /** Resolves when the writing seems to be over. */
-  private async calmDown(signal: AbortSignal): Promise<void> {
+  private async calmDown(signal: AbortSignal, isSlow = false): Promise<void> {
     const deadline = now() + LONGEST_BURST_MS;
     const remaining = (): number =>
-      this.lastEventAt + (this.recentEvents > EVENTS_OF_A_SAVE ? BURST_MS : SAVE_MS) - now();
+      this.lastEventAt + (isSlow || this.recentEvents > EVENTS_OF_A_SAVE || this.isHalfSaved() ? BURST_MS : SAVE_MS) - now();
     while (remaining() > 0 && now() < deadline && !signal.aborted) {
-      await this.pause(remaining(), signal, false);
+      // The next event may show that the save is complete.
+      await this.pause(Math.min(remaining(), SAVE_MS), signal, false);
       // Timers fire before the events that have come in meanwhile are read.
       await new Promise((resolve) => setImmediate(resolve));
     }
     this.recentEvents = 0;
+  }
+
+  /** A save empties a file first, and on a busy machine the rest may be long in coming. */
+  private isHalfSaved(): boolean {
+    return [...this.touched.values()].some((paths) => [...paths].some((path) => sizeOf(path) === 0));
   }
 
   private pause(ms: number, signal: AbortSignal, endsOnEvent: boolean): Promise<void> {
@@ -154,6 +166,14 @@ export class Changes {
       const stopListening = onAbort(signal, end);
       if (endsOnEvent) this.wake = end;
     });
+  }
+}
+
+function sizeOf(path: string): number | undefined {
+  try {
+    return statSync(path).size;
+  } catch {
+    return undefined;
   }
 }
 
