@@ -19,6 +19,8 @@ export interface Invocation {
   beforeLine: number | undefined;
   /** What follows `--`, if that was given. */
   rest: string[] | undefined;
+  /** Set for a watch that replaces another; see `WatchEnding`. */
+  repeats?: number;
 }
 
 const SHORT: Record<string, string> = { '-h': '--help', '-v': '--version', '-q': '--quiet', '-j': '--jobs' };

@@ -2,6 +2,7 @@ import manifest from '../../package.json' with { type: 'json' };
 import { vocabularyWith, type Vocabulary } from '../conditions/expression/parse.js';
 import { sharedContext } from '../core/build-context/shared.js';
 import type { Context } from '../core/context.js';
+import type { WatchEnding } from '../runner/watch/loop.js';
 import { ConditionError } from '../system/condition-error.js';
 import { resolvePath } from '../system/files/paths.js';
 import { readProperties } from '../system/properties/read.js';
@@ -55,7 +56,7 @@ async function planOf(
   }
 }
 
-async function dispatch(invocation: Invocation, context: Context): Promise<number | 'reload'> {
+async function dispatch(invocation: Invocation, context: Context): Promise<WatchEnding> {
   const { mode, options } = invocation;
   if (mode === 'task') return (await import('./task-command.js')).taskCommand(invocation);
   const { plan, usesConfig } = await planOf(invocation, context);
@@ -78,5 +79,5 @@ export async function main(argv: readonly string[]): Promise<number> {
   }
   if (!options.watch) return (await dispatch(invocation, context)) as number;
   const { inWatchProcess } = await import('./watch-process.js');
-  return inWatchProcess(argv, invocation, context, () => dispatch(invocation, context));
+  return inWatchProcess(argv, invocation, context, (adjusted) => dispatch(adjusted, context));
 }

@@ -2,6 +2,7 @@ import { dirname } from 'node:path';
 import { inOrder, TaskGraph, type TaskNode } from '../runner/tasks/graph.js';
 import { RunError } from '../runner/tasks/result.js';
 import { runDefinedIn, toJobs } from '../runner/tasks/run.js';
+import type { WatchEnding } from '../runner/watch/loop.js';
 import { ConditionError } from '../system/condition-error.js';
 import { loadedSources } from '../system/files/own-modules.js';
 import { onEndingSignal } from '../system/process/signals.js';
@@ -54,7 +55,7 @@ function readNames({ words }: Invocation): string[] {
 }
 
 /** `run-if task [NAME…]`. Resolves to the exit status, unless a watch needs its config loaded again. */
-export async function taskCommand(invocation: Invocation): Promise<number | 'reload'> {
+export async function taskCommand(invocation: Invocation): Promise<WatchEnding> {
   const { options } = invocation;
   const names = readNames(invocation);
   const jobs = options.jobs === undefined ? undefined : toJobs(options.jobs, '--jobs');

@@ -2,7 +2,7 @@ import type { Context } from '../core/context.js';
 import { say } from '../core/output/say.js';
 import { reasonFor } from '../core/output/wording.js';
 import { Supervised } from '../runner/services/supervised.js';
-import { mayAskChanged, watch, type Round, type Watched } from '../runner/watch/loop.js';
+import { mayAskChanged, watch, type Round, type Watched, type WatchEnding } from '../runner/watch/loop.js';
 import { rememberProperties } from '../runner/watch/properties.js';
 import { runGuarded } from '../runner/work/guard.js';
 import { messageOf } from '../system/condition-error.js';
@@ -22,9 +22,12 @@ function watchedCommand(command: Command, invocation: Invocation, plan: Plan, co
   const resetProperties = rememberProperties(context);
   return {
     adviceForServers,
-    async run({ isFirst, signal, onBaseline }) {
+    async run({ cause, signal, onBaseline }) {
       resetProperties();
-      const options = { ...invocation.options, force: isFirst ? invocation.options.force : undefined };
+      const options = {
+        ...invocation.options,
+        force: cause === undefined ? invocation.options.force : undefined,
+      };
       const status = await guardCommand({ ...invocation, options }, plan, context, { signal, onBaseline });
       if (status !== 0 && !signal.aborted)
         say(context, `${describeCommand(command)} failed with status ${status}`);
@@ -46,8 +49,9 @@ function watchedServers(options: OptionValues, plan: Plan, context: Context): Wa
     for (const server of running.splice(0).reverse()) await server.stop();
   }
 
-  async function start({ isFirst, signal, outdated }: Round): Promise<void> {
-    if (!options.quiet) say(context, `${isFirst ? 'starting' : 'restarting'} ${name}`);
+  async function start({ cause, signal, outdated }: Round): Promise<void> {
+    if (!options.quiet)
+      say(context, cause === undefined ? `starting ${name}` : `restarting ${name}: ${cause} changed`);
     const given = AbortSignal.any([signal, outdated]);
     for (const service of services) {
       const server = new Supervised(service.start.join(', '), service, context);
@@ -91,7 +95,7 @@ export function watchCommand(
   plan: Plan,
   context: Context,
   config: string | undefined,
-): Promise<number | 'reload'> {
+): Promise<WatchEnding> {
   const { options } = invocation;
   checkOptions(options);
   const { whenTrue } = readBranches(invocation);
@@ -104,5 +108,5 @@ export function watchCommand(
   const watched = whenTrue
     ? watchedCommand(whenTrue, invocation, plan, context)
     : watchedServers(options, plan, context);
-  return watch(watched, { context, config, quiet: options.quiet ?? false });
+  return watch(watched, { context, config, repeats: invocation.repeats ?? 0, quiet: options.quiet ?? false });
 }

@@ -1,7 +1,7 @@
 import { sharedContext } from '../core/build-context/shared.js';
 import { inOrder, type TaskNode } from '../runner/tasks/graph.js';
 import { toJobs } from '../runner/tasks/run.js';
-import { mayAskChanged, watch } from '../runner/watch/loop.js';
+import { mayAskChanged, watch, type WatchEnding } from '../runner/watch/loop.js';
 import { WatchedTasks } from '../runner/watch/watched-tasks.js';
 import type { Invocation } from './args.js';
 import { print } from './print.js';
@@ -10,10 +10,10 @@ import { usage } from './usage.js';
 /** `run-if task --watch`. */
 export function watchTasks(
   targets: readonly TaskNode[],
-  { options, rest = [] }: Invocation,
+  { options, rest = [], repeats = 0 }: Invocation,
   config: string,
   jobs: number | undefined,
-): Promise<number | 'reload'> {
+): Promise<WatchEnding> {
   if (!inOrder(targets).some(({ task }) => mayAskChanged(task.test ?? true))) {
     const names = targets.map(({ name }) => name).join(', ');
     throw usage(`--watch has no files to watch: give ${names}, or a dependency, an if: changed(…)`);
@@ -34,5 +34,5 @@ export function watchTasks(
       if (options.json) print(JSON.stringify(results));
     },
   });
-  return watch(tasks, { context, config, quiet });
+  return watch(tasks, { context, config, quiet, repeats });
 }

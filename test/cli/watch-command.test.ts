@@ -86,6 +86,7 @@ posix('--start with no command restarts a server, which does not outlive a kille
   t.true(isAlive(+first));
   const [second] = await w.edit('src/a', '2');
   t.deepEqual([isAlive(+first), isAlive(+second)], [false, true]);
+  t.regex(w.said(), /restarting sh src\/server.sh: src\/a changed/);
   w.child.kill('SIGKILL');
   await until(() => !isAlive(+second));
 });

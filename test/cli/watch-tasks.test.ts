@@ -105,6 +105,24 @@ posix('a changed config or module is loaded afresh, and a broken one is waited o
   t.deepEqual(await w.edit(CONFIG, PRELUDE + tasks.replace('(word)', "('three')")), ['db', 'three']);
 });
 
+posix('a task that writes a module of the config does not reload it for ever', async (t) => {
+  const tasks = `import './stamp.mjs';
+    const stamp = task({ run: [note('stamp'), 'echo "// $$" > stamp.mjs'] });
+    export default task({ depends: stamp, if: changed('src') });`;
+  const w = watch(t, tasks, { 'stamp.mjs': '' });
+  t.deepEqual(await w.after(), ['stamp', 'stamp', 'stamp']);
+  t.regex(w.said(), /write its own inputs \(stamp.mjs\)/);
+});
+
+posix('a closed output ends the watch and its services', async (t) => {
+  const w = watch(t, `export default task({ depends: server('db'), if: changed('src'), run: note('x') });`);
+  await w.after();
+  w.child.stderr.destroy();
+  w.write('src/a', '2');
+  t.is((await w.done).status, 141);
+  t.false(isAlive(Number(w.read('db.pid'))));
+});
+
 posix('a graph with no changed is refused', async (t) => {
   const { status, stderr } = await watch(t, `export default task({ run: note('x') });`).done;
   t.is(status, 2);

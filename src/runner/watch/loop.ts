@@ -7,9 +7,10 @@ import { say } from '../../core/output/say.js';
 import { codeOf, messageOf } from '../../system/condition-error.js';
 import { loadedSources, readText } from '../../system/files/own-modules.js';
 import { displayPath } from '../../system/files/paths.js';
-import { Interrupted, onEndingSignal } from '../../system/process/signals.js';
+import { deferSignals, onEndingSignal } from '../../system/process/signals.js';
 import { printable } from '../../system/text/quote.js';
 import { after } from '../../system/timing.js';
+import { exitCodeOf } from '../tasks/execute.js';
 import { leavesOf } from '../waiting/parts.js';
 import { Changes } from './changes.js';
 import { SelfWrites } from './self-writes.js';
@@ -20,7 +21,8 @@ const HINT_MS = 2000;
 const CONFIG = 'the config';
 
 export interface Round {
-  isFirst: boolean;
+  /** Words for the change that calls for it. Undefined for the first. */
+  cause: string | undefined;
   /** Aborts when the watch ends. */
   signal: AbortSignal;
   /** Aborts when it is clear that another round will follow. */
@@ -43,7 +45,12 @@ export interface WatchSettings {
   quiet: boolean;
   /** The config that this process has loaded, if any. */
   config: string | undefined;
+  /** From the watch that this one replaces. */
+  repeats: number;
 }
+
+/** An exit status; or, if the config has to be loaded again, how many rounds in a row have called for another. */
+export type WatchEnding = number | { repeats: number };
 
 /** A function may return one. */
 export const mayAskChanged = (test: Test): boolean =>
@@ -58,12 +65,12 @@ function describeFault(code: string): string {
 
 class Loop {
   private readonly changes: Changes;
-  private readonly selfWrites = new SelfWrites();
   private readonly sources: ReadonlyMap<string, string>;
 
   constructor(
     private readonly watched: Watched,
     private readonly settings: WatchSettings,
+    private readonly selfWrites: SelfWrites,
     private readonly signal: AbortSignal,
   ) {
     const { context, config } = settings;
@@ -77,11 +84,10 @@ class Loop {
   /** Resolves when the signal aborts, or the config has changed. */
   async run(): Promise<void> {
     try {
-      let isFirst = true;
+      let cause: string | undefined;
       do {
-        await this.runRound(isFirst);
-        isFirst = false;
-        await this.awaitChange();
+        await this.runRound(cause);
+        cause = this.describe(await this.awaitChange());
       } while (!this.signal.aborted && !this.hasConfigChanged());
     } catch (error) {
       if (!this.signal.aborted) throw error;
@@ -97,7 +103,8 @@ class Loop {
     return file !== undefined;
   }
 
-  private async runRound(isFirst: boolean): Promise<void> {
+  private async runRound(cause: string | undefined): Promise<void> {
+    const isFirst = cause === undefined;
     const { signal, changes } = this;
     const reported = new Set<string>();
     const onBaseline = (key: string, baseline: Baseline): void => {
@@ -109,7 +116,7 @@ class Loop {
     const outdated = new AbortController();
     const stopPeeking = this.peekDuringRound(reported, outdated);
     try {
-      await this.watched.run({ isFirst, signal, outdated: outdated.signal, onBaseline });
+      await this.watched.run({ cause, signal, outdated: outdated.signal, onBaseline });
     } catch (error) {
       const cannotBegin = isFirst && (reported.size === 0 || codeOf(error) === 'USAGE');
       if (signal.aborted || cannotBegin) throw error;
@@ -145,18 +152,20 @@ class Loop {
     };
   }
 
-  private async awaitChange(): Promise<void> {
+  private async awaitChange(): Promise<string[]> {
     const { signal, changes, selfWrites } = this;
     signal.throwIfAborted();
     const duringRound = await changes.collect(signal);
-    if (selfWrites.callsForRound(duringRound) || signal.aborted) return;
+    if (selfWrites.callsForRound(duringRound) || signal.aborted) return duringRound;
     if (duringRound.length > 0)
       say(
         this.settings.context,
         `warning: not running again, as the work seems to write its own inputs (${this.describe(duringRound)}). Name those in outputs or rewrites. If the edit was yours, save another`,
       );
     this.tell('watching for changes');
-    selfWrites.acquit(await changes.next(signal));
+    const changed = await changes.next(signal);
+    selfWrites.acquit(changed);
+    return changed;
   }
 
   private describe(changed: readonly string[]): string {
@@ -170,14 +179,12 @@ class Loop {
   }
 }
 
-/** Runs a round, and another after each change. Resolves to the exit status after a signal, or to `'reload'`. */
-export async function watch(watched: Watched, settings: WatchSettings): Promise<number | 'reload'> {
-  const ended = new AbortController();
-  const release = onEndingSignal((name) => ended.abort(new Interrupted(name)));
-  try {
-    await new Loop(watched, settings, ended.signal).run();
-    return ended.signal.aborted ? (ended.signal.reason as Interrupted).exitCode : 'reload';
-  } finally {
-    release();
-  }
+/** Runs a round, and another after each change, until a signal comes or the config changes. */
+export async function watch(watched: Watched, settings: WatchSettings): Promise<WatchEnding> {
+  const release = onEndingSignal(() => {}); // So that a signal ends in an exit status, and is not raised again.
+  return deferSignals(undefined, async (signal) => {
+    const selfWrites = new SelfWrites(settings.repeats);
+    await new Loop(watched, settings, selfWrites, signal).run();
+    return signal.aborted ? exitCodeOf(signal.reason) : { repeats: selfWrites.repeats };
+  }).finally(release);
 }

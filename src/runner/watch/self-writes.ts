@@ -8,17 +8,19 @@ const LIMIT_AFTER_CALM = 10;
  * run by going on and on.
  */
 export class SelfWrites {
-  private inARow = 0;
   private limit = LIMIT;
   private suspects = new Set<string>();
+
+  /** `repeats` is how many rounds in a row have called for another. */
+  constructor(public repeats: number) {}
 
   /** Hears what changed during a round, and says whether that calls for another. */
   callsForRound(changed: readonly string[]): boolean {
     if (changed.length === 0) this.limit = LIMIT_AFTER_CALM;
     const isKnown = changed.every((one) => this.suspects.has(one));
-    this.inARow++;
-    if (!isKnown && this.inARow < this.limit) return true;
-    this.inARow = 0;
+    this.repeats++;
+    if (!isKnown && this.repeats < this.limit) return true;
+    this.repeats = 0;
     this.suspects = new Set(changed);
     return false;
   }

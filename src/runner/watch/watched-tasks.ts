@@ -47,7 +47,7 @@ export class WatchedTasks implements Watched {
     const { context } = settings;
     this.resetProperties(capturedIn(context));
     const reporter = createReporter(context, settings);
-    const force = settings.force && round.isFirst;
+    const force = settings.force && round.cause === undefined;
     const { signal } = round;
     const watch = this.hooksFor(round);
     let current: Run | undefined;
