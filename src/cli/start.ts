@@ -51,15 +51,20 @@ function exitOnceFlushed(): void {
   });
 }
 
+function exitSoon(): void {
+  setTimeout(exitOnceFlushed, EXIT_GRACE_MS).unref();
+}
+
 function finish(status: number): void {
   process.off('beforeExit', neverSettled);
   const fatal = fatalError();
   process.exitCode = fatal ? statusOf(fatal) : status;
   if (runsTasks && process.exitCode === 0) return; // A task may leave a watcher running on purpose.
   // An abandoned check, or a config that keeps a connection open, must not hold up the script.
-  setTimeout(exitOnceFlushed, EXIT_GRACE_MS).unref();
+  exitSoon();
 }
 
-ownFatalErrors(onFatal);
+// A watch would outlast the run that has cleaned up.
+ownFatalErrors({ failed: onFatal, cleanedUp: exitSoon });
 process.once('beforeExit', neverSettled);
 void main(process.argv.slice(2)).catch(fail).then(finish);

@@ -5,7 +5,7 @@ import { exitOf, isAlive, node, runIf, startRunIf, until } from '../helpers/proc
 const linux = process.platform === 'linux' ? test.serial : test.skip;
 
 const PRELUDE = `import { exec } from 'node:child_process'; import fs from 'node:fs';
-  import { available, run, service, task, withService } from 'run-if';
+  import { available, changed, run, service, task, withService } from 'run-if';
   const server = { start: 'sh work.sh', ready: available('pid'), grace: 200 };
   const forever = () => new Promise(() => setInterval(() => {}, 1000));`;
 const STARTED = 'until test -e pid; do sleep .01; done';
@@ -90,6 +90,28 @@ linux('a closed stdout ends the run with 141, after its finally', async (t) => {
   const { status, stderr } = await done;
   t.deepEqual([status, survives(p), p.read('cleaned')], [141, false, '']);
   t.notRegex(stderr, /EPIPE|\n +at /);
+});
+
+linux('a closed stdout ends a watch', async (t) => {
+  const p = configured(
+    t,
+    `export default task({ if: changed('work.sh'), depends: service(server), run: 'yes' });`,
+  );
+  const { child, done } = startRunIf(p, ['task', '--watch', '--jobs', '2']);
+  child.stdout.destroy();
+  t.deepEqual([(await done).status, survives(p)], [141, false]);
+});
+
+linux('a closed stdout does not cut a finally short', async (t) => {
+  const p = configured(t, `export default task({ run: 'true', finally: 'seq 500000; touch cleaned' });`);
+  const { child, done } = startRunIf(p, ['task', '--jobs', '2']);
+  child.stdout.destroy();
+  t.deepEqual([(await done).status, p.exists('cleaned')], [141, true]);
+});
+
+linux('a labelled command can open /dev/stdout', async (t) => {
+  const p = configured(t, `export default task({ run: 'echo a > /dev/stdout' });`);
+  t.like(await runIf(p, ['task', '--jobs', '2']), { status: 0, stdout: '[default] a\n' });
 });
 
 for (const [stream, ...args] of [

@@ -6,6 +6,7 @@ import { createMask } from '../../core/output/secrets.js';
 import { messageOf } from '../../system/condition-error.js';
 import { CommandError, planLaunch, scriptHint, type Command } from '../../system/process/command.js';
 import { withLocalBins } from '../../system/process/environment.js';
+import { onFatalError } from '../../system/process/fatal.js';
 import { Pipes } from '../../system/process/pipes.js';
 import type { ServerLog } from '../../system/process/server-log.js';
 import { DEFAULT_GRACE_MS, startProcess, type ProcessTree } from '../../system/process/tree.js';
@@ -63,6 +64,12 @@ export class Servers {
 
   /** Ends everything that was started. It never rejects. */
   async stop(): Promise<void> {
+    // Ctrl-C also ends the reader of our output, which must not cut this short.
+    const release = onFatalError(() => {});
+    await this.endAll().finally(release);
+  }
+
+  private async endAll(): Promise<void> {
     this.phase = 'stopping';
     const { stop, grace = DEFAULT_GRACE_MS } = this.service;
     const wasAsked = stop !== undefined && this.trees.size > 0 && (await this.runStop(stop, grace));
@@ -93,6 +100,7 @@ export class Servers {
       env: stream === 'pipe' ? keepingColours(env) : env,
       stdio: [input, stream, stream],
       ownGroup: true,
+      realPipes: true,
       grace,
       stopAtExit: () => (this.stoppedAtExit ??= this.runStopAtExit()),
     });

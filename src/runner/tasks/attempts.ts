@@ -57,14 +57,15 @@ async function runWithRetries({ name, task }: TaskNode, scope: ActionScope): Pro
 export async function runFinally({ task }: TaskNode, scope: Omit<ActionScope, 'signal'>): Promise<unknown[]> {
   const errors: unknown[] = [];
   if (task.cleanup.length === 0) return errors;
-  await deferSignals(undefined, async (signal) => {
+  const cleanUp = async (signal: AbortSignal): Promise<void> => {
     for (const action of task.cleanup) {
       const args = typeof action === 'function' ? scope.args : [];
       await within(task.timeout, { ...scope, args, signal }, (timed) => runAction(action, timed)).catch(
         (error: unknown) => errors.push(error),
       );
     }
-  });
+  };
+  await deferSignals(undefined, cleanUp, { isCleanup: true });
   return errors;
 }
 

@@ -64,7 +64,13 @@ export async function runWithSinks(
 ): Promise<number> {
   signal?.throwIfAborted();
   const input = isatty(0) ? 'ignore' : 'inherit';
-  const tree = startProcess(command, { cwd, env, stdio: [input, 'pipe', 'pipe'], ownGroup: true });
+  const tree = startProcess(command, {
+    cwd,
+    env,
+    stdio: [input, 'pipe', 'pipe'],
+    ownGroup: true,
+    realPipes: true,
+  });
   const pipes = new Pipes(tree.child, open);
   async function end(): Promise<void> {
     const name = process.platform === 'win32' ? undefined : interruptionOf(signal);

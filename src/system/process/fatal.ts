@@ -20,12 +20,18 @@ export class FatalError extends Error {
 
 type Handler = (error: FatalError) => void;
 
+/** The bin, which has the last word on how the process ends. */
+interface Owner {
+  /** `isHandled` says whether some work is now cleaning up, and has to be waited for. */
+  failed(error: FatalError, isHandled: boolean): void;
+  cleanedUp(): void;
+}
+
 interface State {
   handlers: Set<Handler>;
   /** Only the first counts, so that cleaning up is not cut short by each further write. */
   error?: FatalError;
-  /** Set by the bin, which has the last word on how the process ends. */
-  owner?: (error: FatalError, isHandled: boolean) => void;
+  owner?: Owner;
   stopListening?: () => void;
 }
 
@@ -38,7 +44,7 @@ export const fatalError = (): FatalError | undefined => state.error;
 function announce(error: FatalError): void {
   if (state.error) return;
   state.error = error;
-  state.owner?.(error, state.handlers.size > 0);
+  state.owner?.failed(error, state.handlers.size > 0);
   for (const handler of [...state.handlers]) handler(error);
 }
 
@@ -89,8 +95,10 @@ export function onFatalError(handler: Handler): () => void {
   state.handlers.add(handler);
   return () => {
     state.handlers.delete(handler);
-    if (state.handlers.size > 0 || state.owner) return;
-    const { error } = state;
+    if (state.handlers.size > 0) return;
+    const { error, owner } = state;
+    if (error) owner?.cleanedUp();
+    if (owner) return;
     state.stopListening?.();
     state.stopListening = undefined;
     state.error = undefined;
@@ -98,8 +106,7 @@ export function onFatalError(handler: Handler): () => void {
   };
 }
 
-/** For the bin. `isHandled` says whether some work is now cleaning up, and has to be waited for. */
-export function ownFatalErrors(owner: NonNullable<State['owner']>): void {
+export function ownFatalErrors(owner: Owner): void {
   state.owner = owner;
   process.on('uncaughtException', onUncaught);
 }

@@ -38,6 +38,7 @@ export async function runInForeground(
     },
   );
   const releaseFatal = onFatalError(() => {
+    if (signal) return; // Whoever gave that decides.
     isFatal = true;
     void tree?.end();
   });

@@ -51,15 +51,18 @@ export function onEndingSignal(handle: (signal: NodeJS.Signals) => void): () => 
 /**
  * Gives `work` the time to clean up when a signal comes: it is aborted with `Interrupted` and awaited.
  * If nothing else handles that signal, the process then ends by it, as it would have without us.
- * A `FatalError` is held off in the same way.
+ * A `FatalError` is held off in the same way, but does not abort work that is itself a cleanup.
  */
 export async function deferSignals<T>(
   outer: AbortSignal | undefined,
   work: (signal: AbortSignal) => Promise<T>,
+  { isCleanup = false } = {},
 ): Promise<T> {
   const controller = new AbortController();
   const release = onEndingSignal((name) => controller.abort(new Interrupted(name)));
-  const releaseFatal = onFatalError((error) => controller.abort(error));
+  const releaseFatal = onFatalError((error) => {
+    if (!isCleanup) controller.abort(error);
+  });
   try {
     return await work(outer ? AbortSignal.any([outer, controller.signal]) : controller.signal);
   } finally {

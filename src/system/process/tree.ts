@@ -8,6 +8,7 @@ import { CommandError, describeCommand, planLaunch, type Command } from './comma
 import { deliverOnce, isInMask, kill, mayForward } from './deliver.js';
 import { infoOf, trackDescendants, type ProcessInfo } from './descendants.js';
 import { withLocalBins, type Environment } from './environment.js';
+import { spawnWithFifos } from './fifos.js';
 import { statusOfExit } from './signals.js';
 
 export const DEFAULT_GRACE_MS = 5000;
@@ -18,6 +19,8 @@ export interface StartOptions {
   stdio: StdioOptions;
   /** Takes the process away from the terminal and its Ctrl-C, into a group that can be ended as one. */
   ownGroup: boolean;
+  /** Lets it open /dev/stdout and /dev/stderr when they are piped. That costs a process. */
+  realPipes?: boolean;
   /** Milliseconds between TERM and KILL, unless `end` is given others. */
   grace?: number;
   /** Runs in place of TERM if this process exits without having ended the tree. Returns whether it worked. */
@@ -81,14 +84,15 @@ function taskkill(pid: number): Promise<boolean> {
 /** Starts a command. The tree needs `end` or `release`, even after it has exited. */
 export function startProcess(
   command: Command,
-  { cwd, env: given, stdio, ownGroup, grace, stopAtExit }: StartOptions,
+  { cwd, env: given, stdio, ownGroup, realPipes, grace, stopAtExit }: StartOptions,
 ): ProcessTree {
   const marker = `RUN_IF_TREE_${uniqueSuffix()}`;
   const variables = 'line' in command ? command.variables : undefined;
   const env = { ...withLocalBins(given, cwd), ...variables, [marker]: '1' };
   const { file, args, ...settings } = planLaunch(command, cwd, env);
   const detached = ownGroup && process.platform !== 'win32';
-  const child = spawn(file, args, { ...settings, cwd, env, stdio, detached });
+  const options = { ...settings, cwd, env, stdio, detached };
+  const child = realPipes ? spawnWithFifos(file, args, options) : spawn(file, args, options);
 
   const status = new Promise<number>((resolve, reject) => {
     child.on('exit', (code, signal) => resolve(statusOfExit(code, signal)));
@@ -141,6 +145,12 @@ function treeOf(child: ChildProcess, origin: Origin): ProcessTree {
     );
     return list?.().filter((one) => !spared.has(one.pid));
   }
+
+  /** Without a marker, a process can be found after its parent has gone only if it was seen before. */
+  function keepTrack(pause: number): void {
+    if (isRunning() && members()) setTimeout(() => keepTrack(Math.min(pause * 2, 1000)), pause).unref();
+  }
+  if (marker === undefined) keepTrack(10);
 
   function spareDetached(): void {
     // Node undoes what nohup does to it, so there the line has to tell.
