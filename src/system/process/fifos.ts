@@ -55,8 +55,8 @@ export function spawnWithFifos(
   args: string[],
   options: SpawnOptions & { stdio: StdioOptions },
 ): ChildProcess {
-  const [input, ...outputs] = Array.isArray(options.stdio) ? options.stdio : [];
-  const fifos = outputs.join() === 'pipe,pipe' ? openFifos() : undefined;
+  const [input, stdout, stderr] = Array.isArray(options.stdio) ? options.stdio : [];
+  const fifos = stdout === 'pipe' && stderr === 'pipe' ? openFifos() : undefined;
   if (!fifos) return spawn(file, args, options);
   const [out, err] = fifos;
   try {
