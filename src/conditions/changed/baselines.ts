@@ -5,7 +5,7 @@ import type { Evaluation } from '../../core/condition.js';
 import type { Baseline, Fact } from '../../core/guarded-work.js';
 import { differences } from '../../system/files/differences.js';
 import { foldersAbove } from '../../system/files/folder-watchers.js';
-import { placesOf, type ListedFolder } from '../../system/files/listing.js';
+import { pathsOf, type ListedFolder } from '../../system/files/listing.js';
 import { relativeName } from '../../system/files/paths.js';
 import { enterFolder } from '../../system/files/pattern-set.js';
 import { selectsName } from '../../system/files/scan.js';
@@ -15,6 +15,9 @@ import { createPacer } from '../../system/timing.js';
 import { exemptions } from './disturbance.js';
 import { observe, type Observation } from './observe.js';
 import type { Question } from './question.js';
+
+/** Beyond this many files a scan is as quick. */
+const QUICK_LOOKS = 100;
 
 /** The files that some facts come from. `expected` are files that would count if they were there. */
 export function factsBaseline(
@@ -98,11 +101,11 @@ export class InputsBaseline implements Baseline {
 
   async findEdited(paths: Iterable<string>): Promise<string[]> {
     const { inputs } = this.seen;
-    const indexes = placesOf(inputs);
+    const files = pathsOf(inputs);
     const pacer = createPacer();
-    for (const path of paths) {
-      const index = indexes.get(relativeName(this.evaluation.context.baseDir, path));
-      if (index === undefined) continue;
+    for (const path of [...paths].slice(0, QUICK_LOOKS)) {
+      const index = files.indexOf(relativeName(this.evaluation.context.baseDir, path));
+      if (index === -1) continue;
       const stats = statIfExists(path);
       if (!stats?.isFile() || (await hashOf(path, stats.size, { pacer })) !== hashAt(inputs, index))
         return [path];

@@ -13,9 +13,11 @@ import { cacheDir } from './cache.js';
 import type { Tree } from './observe.js';
 import type { Question } from './question.js';
 
+const MANIFESTS = ['package.json', ...LOCKFILES];
+
 /** Package managers write these again with the same bytes. */
 export const isManifest = (path: string): boolean =>
-  basename(path) === 'package.json' || LOCKFILES.includes(basename(path));
+  MANIFESTS.some((name) => path.endsWith(name) && basename(path) === name);
 
 /** The files that were written or replaced, even if with the same contents and modification time. */
 function writtenFiles(before: Tree, after: Tree, baseDir: string): string[] {

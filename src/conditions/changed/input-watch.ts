@@ -39,7 +39,9 @@ function couldHoldInput({ place: { folder, fileset }, name, wasFolder }: Visitor
 
 export function watchInputs({ inputs, outputs, isIgnored }: Observation, baseDir: string): FileWatch {
   const paths = pathsOf(inputs);
-  const files = new Set(paths);
+  // Most runs hear of no event, and need no set of what may be very many files.
+  let files: Set<string> | undefined;
+  const isInput = (path: string): boolean => (files ??= new Set(paths)).has(path);
   const read = (path: string): Buffer | undefined => attempt(() => readFileSync(resolve(baseDir, path)));
   const manifests = new Map(paths.filter(isManifest).map((path) => [path, read(path)]));
   const swapped = new Set<string>();
@@ -53,7 +55,7 @@ export function watchInputs({ inputs, outputs, isIgnored }: Observation, baseDir
     if (current && !current.equals(original.subarray(0, current.length))) swapped.add(path);
     const key = place.fileset.dir + place.fileset.includes.join() + path;
     // A link has the stamp of its target, which does not show that the link was away.
-    const hasOwnStamp = files.has(path) && !inputs.traits.get(path)?.startsWith('link');
+    const hasOwnStamp = isInput(path) && !inputs.traits.get(path)?.startsWith('link');
     if (!hasOwnStamp && !visitors.has(key))
       visitors.set(key, { place, name, wasFolder: isFolder(place.folder.path + name) });
   }
@@ -84,7 +86,7 @@ export function watchInputs({ inputs, outputs, isIgnored }: Observation, baseDir
         const stems = [...name.matchAll(/[.~_-]/g)].map(({ index }) => name.slice(0, index));
         return [...stems, ...stems.map((stem) => stem.slice(1))].some((stem) => {
           const path = place.prefix + stem;
-          return stem !== '' && (allowed.includes(path) || (files.has(path) && !counts(path)));
+          return stem !== '' && (allowed.includes(path) || (isInput(path) && !counts(path)));
         });
       }
 

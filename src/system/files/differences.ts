@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { placesOf, type Traits } from './listing.js';
+import { pathsOf, placesOf, type Traits } from './listing.js';
 import { hashAt, type Snapshot } from './snapshot.js';
 
 /** What a copy of some files would hold. */
@@ -34,9 +34,16 @@ function foldersAbove(differences: readonly Difference[]): Set<string> {
   return folders;
 }
 
+/** For two lists of the same files. Overlapping filesets may list one twice. */
+function edits(before: Contents, after: Contents): Difference[] {
+  if (before.hashes === after.hashes) return [];
+  const edited = pathsOf(after).filter((_, index) => hashAt(before, index) !== hashAt(after, index));
+  return [...new Set(edited)].map((path) => ({ path, kind: 'changed' }));
+}
+
 export function differences(before: Contents, after: Contents): Difference[] {
-  const sameFiles = before.paths === after.paths && before.hashes === after.hashes;
-  if (sameFiles && haveSameTraits(before.traits, after.traits)) return [];
+  if (before.paths === after.paths && haveSameTraits(before.traits, after.traits))
+    return edits(before, after);
   const [was, is] = [entriesOf(before), entriesOf(after)];
   const found: Difference[] = [];
   for (const [path, entry] of is) {

@@ -61,10 +61,11 @@ export async function hashFiles(
   how: Omit<Hashing, 'algorithm'>,
 ): Promise<Snapshot> {
   if (known && areAllUnchanged(known, listing)) return known;
-  const places = known && placesOf(known);
+  // After a mere edit each file is where it was.
+  const places = known && known.paths !== listing.paths ? placesOf(known) : undefined;
   const hashes: string[] = [];
   for (const [index, path] of pathsOf(listing).entries()) {
-    const there = places?.get(path);
+    const there = places ? places.get(path) : index;
     if (known && there !== undefined && isUnchanged(known, there, listing, index))
       hashes.push(hashAt(known, there));
     else hashes.push(await hashOf(resolve(baseDir, path), stampField(listing, index, SIZE), how));
