@@ -7,6 +7,7 @@ import { rememberProperties } from '../runner/watch/properties.js';
 import { runGuarded } from '../runner/work/guard.js';
 import { messageOf } from '../system/condition-error.js';
 import { checkCommand, describeCommand, type Command } from '../system/process/command.js';
+import { withScope } from '../system/process/scope.js';
 import { abortable, onAbort } from '../system/timing.js';
 import type { Invocation } from './args.js';
 import { readBranches } from './branches.js';
@@ -28,7 +29,11 @@ function watchedCommand(command: Command, invocation: Invocation, plan: Plan, co
         ...invocation.options,
         force: cause === undefined ? invocation.options.force : undefined,
       };
-      const status = await guardCommand({ ...invocation, options }, plan, context, { signal, onBaseline });
+      // What each round left running would pile up.
+      const report = (message: string): void => say(context, message);
+      const status = await withScope({ signal, report, isSuccess: (code: number) => code === 0 }, () =>
+        guardCommand({ ...invocation, options }, plan, context, { signal, onBaseline }),
+      );
       if (status !== 0 && !signal.aborted)
         say(context, `${describeCommand(command)} failed with status ${status}`);
     },

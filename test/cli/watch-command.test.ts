@@ -110,3 +110,9 @@ for (const [args, message] of [
     t.is(status, 2);
     t.regex(stderr, message);
   });
+
+posix('what a round leaves running is ended with it', async (t) => {
+  const w = watch(t, 'sleep 600 & echo $! >> log');
+  const [pid] = await w.after();
+  t.false(isAlive(Number(pid)));
+});
