@@ -6,6 +6,7 @@ import { isRecord } from '../core/values.js';
 import { compileRegExp } from '../system/text/regexp.js';
 import { createFileEvaluator } from './file-evaluator.js';
 import { areGlobs } from './file.js';
+import { parseGlobOptions } from './glob-options.js';
 import { globMatcher, relativeOf } from './globs.js';
 import type { GulpFile, OfFile } from './types.js';
 
@@ -45,8 +46,22 @@ function functionDecider(test: (file: GulpFile) => unknown): Decider {
   return { decide: (file) => decide(test(file), file) };
 }
 
+const KINDS = ['isFile', 'isDirectory'] as const;
+
+function kindDecider(test: Record<string, unknown>): Decider {
+  for (const [name, value] of Object.entries(test)) {
+    if (!KINDS.some((kind) => kind === name))
+      throw invalid(`'${name}' cannot stand beside 'isFile' or 'isDirectory'`, name);
+    if (typeof value !== 'boolean')
+      throw invalid(`'${name}' must be true or false, not ${valueText(value)}`, name);
+  }
+  const asked = KINDS.filter((kind) => kind in test);
+  return { decide: (file) => asked.every((kind) => file.stat?.[kind]() === test[kind]) };
+}
+
 /** @internal */
-export function toDecider(test: unknown, globOptions?: object): Decider {
+export function toDecider(test: unknown, options?: unknown): Decider {
+  const globOptions = parseGlobOptions(options, test);
   // As with gulp-if, an unset flag such as `argv.production` is false.
   if (!test || test === true || typeof test === 'number') return conditionDecider(Boolean(test));
   if (isCondition(test)) return conditionDecider(test);
@@ -60,8 +75,7 @@ export function toDecider(test: unknown, globOptions?: object): Decider {
     const matches = globMatcher(test, globOptions);
     return { decide: (file) => matches(relativeOf(file)) };
   }
-  const kind = isRecord(test) && (['isFile', 'isDirectory'] as const).find((name) => name in test);
-  if (kind) return { decide: (file) => file.stat?.[kind]() === test[kind] };
+  if (isRecord(test) && KINDS.some((kind) => kind in test)) return kindDecider(test);
   throw invalid(
     `expected a condition, boolean, glob, RegExp or function of the file, not ${valueText(test)}`,
   );

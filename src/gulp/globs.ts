@@ -1,5 +1,5 @@
-import { sep } from 'node:path';
 import type { MinimatchOptions } from 'minimatch';
+import { sep } from 'node:path';
 import { isNegation } from '../system/files/fileset-rules.js';
 import { minimatch } from '../system/files/glob.js';
 import type { GulpFile } from './types.js';
@@ -25,10 +25,14 @@ export function globMatcher(
   globs: string | readonly string[],
   options?: MinimatchOptions,
 ): (relative: string) => boolean {
-  if (typeof globs === 'string' && /^\*\.[a-z.]+$/.test(globs) && !options?.nocase) {
+  if (typeof globs === 'string' && /^\*\.[a-z.]+$/.test(globs)) {
     const ending = globs.slice(1);
+    if (options?.nocase) return (relative) => relative.toLowerCase().endsWith(ending);
     return (relative) => relative.endsWith(ending);
   }
+  if (typeof globs === 'string' && options?.nonegate) return oneGlob(globs, options);
+  if (typeof globs === 'string' && options?.flipNegate && isNegation(globs))
+    return oneGlob(globs.slice(1), options);
   const list = typeof globs === 'string' ? [globs] : globs;
   const wanted = list.filter((glob) => !isNegation(glob)).map((glob) => oneGlob(glob, options));
   const unwanted = list.filter(isNegation).map((glob) => oneGlob(glob.slice(1), options));

@@ -1,4 +1,4 @@
-import { extname, resolve } from 'node:path';
+import { extname, join, resolve, sep } from 'node:path';
 import type Vinyl from 'vinyl';
 import { sharedContext } from '../core/build-context/shared.js';
 import { convertOptions, expandOptions } from '../core/options/check.js';
@@ -6,6 +6,7 @@ import { blaming, invalid, missing } from '../core/options/faults.js';
 import { nameOptions } from '../core/options/naming.js';
 import type { Files, ParsedOptions } from '../core/options/types.js';
 import { say } from '../core/output/say.js';
+import { valueText } from '../core/text-form.js';
 import { isRecord } from '../core/values.js';
 import { holdsBytes, sameContents } from '../system/files/compare.js';
 import type { Fileset } from '../system/files/fileset.js';
@@ -24,7 +25,7 @@ export interface NewerOptions {
   dest?: Dest;
   /** The extension of the targets, such as `'.css'`. */
   ext?: string;
-  /** gulp-changed's name for `ext`. */
+  /** gulp-changed's form of `ext`, which always starts at a dot. */
   extension?: string;
   /** Turns a source's relative path into its target's. */
   map?: (relative: string) => string;
@@ -46,6 +47,8 @@ function callable<F>(value: F): F {
 }
 
 function parseCompare(compare: Compare): Compare {
+  if (typeof compare === 'function' && compare.length > 2)
+    throw invalid("gets the file and its target's path, and no stream: return whether the file is stale");
   if (compare === 'mtime' || compare === 'contents' || typeof compare === 'function') return compare;
   throw invalid("must be 'mtime', 'contents' or a function");
 }
@@ -56,7 +59,8 @@ const OPTIONS = {
     parse: (dest: Dest) =>
       typeof dest === 'function' || (typeof dest === 'string' && dest) ? dest : undefined,
   },
-  ext: { type: 'string', aliases: ['extension'] },
+  ext: { type: 'string' },
+  extension: { type: 'string' },
   map: { type: 'any', parse: callable<(relative: string) => string> },
   transformPath: { type: 'any', parse: callable<(path: string) => string> },
   extra: { type: 'files' },
@@ -64,7 +68,22 @@ const OPTIONS = {
   cwd: { type: 'path', default: '.' },
 } as const;
 
+/** gulp-newer and gulp-changed take these as absent when they are falsy, as in `ext: minify && '.min.js'`. */
+const OFF_WHEN_FALSY = new Set(['ext', 'extension', 'map', 'extra']);
+
 type Settings = ParsedOptions<typeof OPTIONS>;
+
+/** What takes the place of a source's extension. */
+function endingOf({ ext, extension }: Settings): string | undefined {
+  if (extension !== undefined) return extension.startsWith('.') ? extension : `.${extension}`;
+  return ext !== undefined && /^[a-z\d]+$/i.test(ext) ? `.${ext}` : ext;
+}
+
+function returnedPath(option: string, value: unknown): string {
+  if (typeof value !== 'string')
+    throw invalid(`'${option}' must return a path, not ${valueText(value)}`, option);
+  return value;
+}
 
 async function newestTime(extra: readonly Fileset[] | undefined): Promise<number> {
   let newest = -Infinity;
@@ -75,17 +94,22 @@ async function newestTime(extra: readonly Fileset[] | undefined): Promise<number
   return newest;
 }
 
-function targetOf(file: Vinyl, { dest = '.', ext, map, transformPath, cwd }: Settings): string {
+function targetOf(file: Vinyl, settings: Settings): string {
+  const { dest, map, transformPath, cwd } = settings;
+  const ending = endingOf(settings);
   let { relative } = file;
-  if (ext !== undefined && !file.isDirectory()) {
-    const withoutExt = relative.slice(0, relative.length - extname(relative).length);
-    const needsDot = ext !== '' && !ext.includes('.');
-    relative = needsDot ? `${withoutExt}.${ext}` : withoutExt + ext;
-  }
-  const dir = resolvePath(cwd, typeof dest === 'function' ? dest(file) : dest);
-  const path = resolve(dir, map ? map(relative) : relative);
-  return transformPath ? resolve(cwd, transformPath(path)) : path;
+  if (ending !== undefined && !file.isDirectory())
+    relative = relative.slice(0, relative.length - extname(relative).length) + ending;
+  if (map) relative = returnedPath('map', map(relative));
+  const dir = resolvePath(cwd, typeof dest === 'function' ? returnedPath('dest', dest(file)) : (dest ?? '.'));
+  // As in gulp-newer, `/a.css` from `map` lies in `dest`. A full path that is there already stays as it is.
+  const isWhole = dest === undefined || relative.startsWith(dir + sep);
+  const path = isWhole ? resolve(dir, relative) : join(dir, relative);
+  return transformPath ? resolve(cwd, returnedPath('transformPath', transformPath(path))) : path;
 }
+
+/** `mtime` before `mtimeMs`: it is the one that plugins update and gulp.dest copies. NaN if there is none. */
+const timeOf = ({ stat }: Vinyl): number => Number(stat?.mtime ?? stat?.mtimeMs);
 
 async function isStale(file: Vinyl, target: string, extraTime: number, compare: Compare): Promise<boolean> {
   const stats = statIfExists(target);
@@ -93,21 +117,19 @@ async function isStale(file: Vinyl, target: string, extraTime: number, compare: 
   if (file.stat?.isDirectory?.()) return false;
   if (isNewer(extraTime, stats.mtimeMs)) return true;
   if (typeof compare === 'function') return Boolean(await compare(file, target));
-  // `mtime`, not `mtimeMs`: it is the one that plugins update and gulp.dest copies.
-  if (compare === 'mtime') return !file.stat?.mtime || isNewer(file.stat.mtime.getTime(), stats.mtimeMs);
+  if (compare === 'mtime') return Number.isNaN(timeOf(file)) || isNewer(timeOf(file), stats.mtimeMs);
   if (!file.isBuffer()) return !(await sameContents(file.path, target, false, createPacer()));
   return file.contents.length !== stats.size || !(await holdsBytes(target, file.contents, createPacer()));
 }
 
 /** Returns a function that takes each file and gives those that can go on by now. */
 async function prepare(settings: Settings): Promise<(file: Vinyl) => Promise<Vinyl[]>> {
-  const { dest, ext, map, transformPath, compare, cwd } = settings;
+  const { dest, map, transformPath, compare, cwd } = settings;
   const extraTime = await newestTime(settings.extra);
-  const path =
-    typeof dest === 'string' && ext === undefined && !map && !transformPath
-      ? resolvePath(cwd, dest)
-      : undefined;
+  const path = typeof dest === 'string' && !map && !transformPath ? resolvePath(cwd, dest) : undefined;
   const bundle = path !== undefined && statIfExists(path)?.isFile() ? path : undefined;
+  if (bundle && endingOf(settings) !== undefined)
+    throw invalid(`${bundle} is one file for all sources, so it takes no extension`, 'ext');
   if (bundle && compare === 'contents')
     throw invalid(
       `${bundle} is one file for all sources, so their contents cannot be compared with it`,
@@ -116,7 +138,7 @@ async function prepare(settings: Settings): Promise<(file: Vinyl) => Promise<Vin
 
   // gulp.dest gives a target its source's time. Left alone, it would be older than the extra file for ever.
   function stamp(file: Vinyl): Vinyl {
-    if (file.stat && +file.stat.mtime < extraTime)
+    if (file.stat && timeOf(file) < extraTime)
       Object.assign(file.stat, { mtime: new Date(Math.ceil(extraTime)), mtimeMs: Math.ceil(extraTime) });
     return file;
   }
@@ -142,10 +164,14 @@ async function prepare(settings: Settings): Promise<(file: Vinyl) => Promise<Vin
 export function newer(dest: Dest | NewerOptions, options: NewerOptions = {}): FileStream {
   const settings = blaming('newer', () => {
     const context = sharedContext();
-    const named = nameOptions(OPTIONS, [
-      ...Object.entries(isRecord(dest) ? dest : { dest }),
-      ...Object.entries(options),
-    ]);
+    if (!isRecord(options)) throw invalid(`expected an object of options, not ${valueText(options)}`);
+    const given = [...Object.entries(isRecord(dest) ? dest : { dest }), ...Object.entries(options)];
+    const named = nameOptions(
+      OPTIONS,
+      given.filter(([name, value]) => Boolean(value) || !OFF_WHEN_FALSY.has(name)),
+    );
+    if (named.ext !== undefined && named.extension !== undefined)
+      throw invalid("takes 'ext' or 'extension', not both", 'extension');
     if (named.dest === undefined && named.map === undefined) throw missing("needs 'dest' or 'map'", 'dest');
     return convertOptions(OPTIONS, expandOptions(OPTIONS, named, context), { context });
   });

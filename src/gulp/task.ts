@@ -1,6 +1,6 @@
 import type { WorkScope } from '../runner/work/work.js';
 
-export type Done = (error?: Error | null) => void;
+export type Done = (error?: Error | null, result?: unknown) => void;
 
 /** A gulp task of any completion style. */
 export interface GulpTask {

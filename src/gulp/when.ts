@@ -5,14 +5,16 @@ import { blaming, invalid } from '../core/options/faults.js';
 import { say } from '../core/output/say.js';
 import { reasonFor } from '../core/output/wording.js';
 import { valueText } from '../core/text-form.js';
-import { callBack } from '../runner/steps/step.js';
-import { completion, signalsCompletion } from '../runner/work/completion.js';
+import { hideOwnStack } from '../runner/steps/step.js';
+import { signalsCompletion } from '../runner/work/completion.js';
 import { toGuardTest } from '../runner/work/guard-test.js';
 import { runGuarded } from '../runner/work/guard.js';
-import type { WorkScope } from '../runner/work/work.js';
 import { callersOf } from '../system/files/caller.js';
+import { keepingLastRun } from './last-run.js';
+import { runTask, skippedCalls, type Outcome } from './run-task.js';
+import { labelAs } from './task-labels.js';
 import { describeTask } from './task-work.js';
-import { nameOf, unwrap, type Done, type GulpTask } from './task.js';
+import { nameOf, type Done, type GulpTask } from './task.js';
 
 /** A gulp task that, called without a callback, returns a promise. */
 export interface GuardedTask extends Pick<GulpTask, 'displayName' | 'description' | 'flags'> {
@@ -20,19 +22,12 @@ export interface GuardedTask extends Pick<GulpTask, 'displayName' | 'description
   (done: Done): void;
 }
 
-function runTask(task: GulpTask, self: unknown, scope: WorkScope): Promise<unknown> {
-  return new Promise((resolve, reject) => {
-    // An error in the middle of a pipeline goes to gulp's domain, and the last stream may still end well.
-    (process as { domain?: NodeJS.EventEmitter }).domain?.once('error', reject);
-    const done: Done = (error) => (error ? reject(error) : resolve(undefined));
-    // On the callback, since a second argument would take the place of a task's own default for it.
-    Object.defineProperty(done, 'changed', { get: () => scope.changed });
-    const returned = task.call(self, done as Done & WorkScope);
-    if (signalsCompletion(returned)) completion(returned).then(resolve, reject);
-  });
-}
-
-function guard(kind: typeof when, test: Test, task: GulpTask, elseTask: GulpTask | undefined): GuardedTask {
+function guard(kind: typeof when, test: Test, task: GulpTask, others: (GulpTask | undefined)[]): GuardedTask {
+  const [elseTask, ...surplus] = others;
+  if (surplus.some((one) => one !== undefined))
+    throw invalid(
+      'takes a test, a task and at most one other task. To guard several, use series() or parallel()',
+    );
   for (const one of elseTask === undefined ? [task] : [task, elseTask]) {
     if (typeof one === 'function') continue;
     throw invalid(
@@ -42,33 +37,53 @@ function guard(kind: typeof when, test: Test, task: GulpTask, elseTask: GulpTask
   const name = nameOf(task);
   const work = describeTask(task, callersOf(kind));
 
-  function run(self: unknown): Promise<void> {
+  function run(self: unknown): Promise<Outcome> {
     const context = sharedContext();
     return runGuarded(work, test, { context }, async (guard) => {
       const finding = await guard.decide();
       if (finding.result) {
         const reason = guard.reasonToRun(finding);
         if (reason !== undefined) say(context, `running ${name}: ${reason}`);
-        await guard.perform(({ scope }) => runTask(task, self, scope));
-        return;
+        const isRecorded = guard.evaluation.work.keepers.size > 0;
+        return guard.perform(
+          ({ scope }) => runTask(task, { guarded, self, scope, isRecorded }),
+          ({ killed }) => !killed,
+        );
       }
       guard.release();
       const skipped = elseTask ? `${name} for ${nameOf(elseTask)}` : name;
       say(context, `skipped ${skipped}: ${reasonFor(finding, context)}`);
-      if (elseTask) await runTask(elseTask, self, { changed: [] });
+      if (!elseTask) return { skipped: true };
+      const { result } = await runTask(elseTask, {
+        guarded,
+        self,
+        scope: { changed: [] },
+        isRecorded: false,
+      });
+      return { result, skipped: true };
     });
   }
 
-  function guarded(this: unknown, done?: unknown): Promise<void> | void {
-    return typeof done === 'function' ? callBack(run(this), done as Done) : run(this);
+  function succeed(done: Done, { result, skipped }: Outcome): void {
+    if (!skipped) return done(undefined, result);
+    skippedCalls.add(done);
+    // If a skip counted as a run, `since: lastRun(guarded)` would pass over files that were never built.
+    keepingLastRun(guarded, () => done(undefined, result));
   }
-  // gulp lists an export under its displayName if it has one, so the guard gets none that the task lacks.
-  const { displayName, description, flags } = unwrap(task);
-  return Object.assign(Object.defineProperty(guarded, 'name', { value: name }), {
-    displayName,
-    description,
-    flags,
-  }) as GuardedTask;
+
+  function guarded(this: unknown, done?: Done): Promise<void> | void {
+    const running = run(this);
+    if (typeof done !== 'function') return running.then(() => {});
+    running.then(
+      (outcome) => succeed(done, outcome),
+      (error: unknown) => {
+        hideOwnStack(error);
+        done((error || new Error('the task failed without giving a reason')) as Error);
+      },
+    );
+  }
+  labelAs(guarded, task);
+  return guarded as GuardedTask;
 }
 
 /**
@@ -78,8 +93,8 @@ function guard(kind: typeof when, test: Test, task: GulpTask, elseTask: GulpTask
  * @example
  * export const build = when(changed({ inputs: 'src', outputs: 'dist' }), compile);
  */
-export function when(test: Test | string, task: GulpTask, elseTask?: GulpTask): GuardedTask {
-  return blaming('when', () => guard(when, toGuardTest(test), task, elseTask));
+export function when(test: Test | string, task: GulpTask, ...others: [elseTask?: GulpTask]): GuardedTask {
+  return blaming('when', () => guard(when, toGuardTest(test), task, others));
 }
 
 /**
@@ -88,6 +103,6 @@ export function when(test: Test | string, task: GulpTask, elseTask?: GulpTask): 
  * @example
  * export const preview = unless(ci(), openBrowser);
  */
-export function unless(test: Test | string, task: GulpTask, elseTask?: GulpTask): GuardedTask {
-  return blaming('unless', () => guard(unless, not(toGuardTest(test)), task, elseTask));
+export function unless(test: Test | string, task: GulpTask, ...others: [elseTask?: GulpTask]): GuardedTask {
+  return blaming('unless', () => guard(unless, not(toGuardTest(test)), task, others));
 }

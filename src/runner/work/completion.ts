@@ -1,14 +1,25 @@
 import type { ChildProcess } from 'node:child_process';
 import { finished } from 'node:stream';
 
-interface Observable {
-  subscribe(observer: { next(): void; error(error: unknown): void; complete(): void }): unknown;
+type Listener = (value?: unknown) => void;
+
+export interface Observable {
+  subscribe(next: Listener, error: Listener, complete: Listener): unknown;
+}
+
+/** Some observables take three functions, as gulp gives, and others an observer. The first argument is both. */
+export function subscribe(source: Observable, next: Listener, error: Listener, complete: Listener): void {
+  const observer = Object.assign((value: unknown) => next(value), { next, error, complete });
+  source.subscribe(observer, error, complete);
 }
 
 const hasMethod = (value: unknown, name: string): boolean =>
   typeof (value as Record<string, unknown> | null | undefined)?.[name] === 'function';
 
 const isChild = (value: unknown): value is ChildProcess => hasMethod(value, 'on') && hasMethod(value, 'kill');
+
+export const isStream = (value: unknown): value is NodeJS.ReadWriteStream =>
+  hasMethod(value, 'on') && (hasMethod(value, 'pipe') || hasMethod(value, 'write'));
 
 function streamEnd(stream: NodeJS.ReadWriteStream): Promise<void> {
   return new Promise((resolve, reject) => {
@@ -22,7 +33,8 @@ function streamEnd(stream: NodeJS.ReadWriteStream): Promise<void> {
     if (destroyed && '_duplexState' in stream) return state?.error ? reject(state.error) : resolve();
     finished(stream, (error) => (error ? reject(error) : resolve()));
     // Nothing else reads the last stream of a pipeline, which would stall once its buffer was full.
-    if (hasMethod(stream, 'resume')) stream.resume();
+    // gulp's `src()` ends only for a reader that it can see, so `resume` alone is not enough.
+    if (hasMethod(stream, 'resume')) stream.on('data', () => {}).resume();
   });
 }
 
@@ -53,12 +65,9 @@ export async function completion<T>(
   const value = hasMethod(returned, 'then') ? await returned : (returned as Awaited<T>);
   if (value !== returned && isChild(value)) onChild?.(value);
   if (isChild(value)) await processEnd(value);
-  else if (hasMethod(value, 'on') && (hasMethod(value, 'pipe') || hasMethod(value, 'write')))
-    await streamEnd(value as NodeJS.ReadWriteStream);
+  else if (isStream(value)) await streamEnd(value);
   else if (hasMethod(value, 'subscribe'))
-    await new Promise<void>((complete, error) =>
-      (value as Observable).subscribe({ next() {}, error, complete }),
-    );
+    await new Promise((complete, error) => subscribe(value as Observable, () => {}, error, complete));
   return value;
 }
 
