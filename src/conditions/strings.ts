@@ -1,7 +1,6 @@
 import { defineCondition } from '../core/define.js';
 import { isTrueWord } from '../core/values.js';
 import { quote } from '../system/text/quote.js';
-import { compileRegExp } from '../system/text/regexp.js';
 import { CASE_SENSITIVE, IGNORED } from './shared-options.js';
 
 /**
@@ -86,8 +85,9 @@ export const matches = defineCondition({
     singleline: { type: 'boolean', default: false, help: 'whether . matches a line break' },
   },
   short: ['string', 'pattern'],
-  test({ string, pattern, caseSensitive, multiline, singleline }) {
-    let flags = '';
+  async test({ string, pattern, caseSensitive, multiline, singleline }) {
+    const { compileRegExp } = await import('../system/text/regexp.js');
+    let flags = 'd';
     if (!caseSensitive) flags += 'i';
     if (multiline) flags += 'm';
     if (singleline) flags += 's';

@@ -1,0 +1,35 @@
+import { UNICODE_WORD } from './named-classes.js';
+import type { Reader } from './reader.js';
+
+// A translated pattern never has JavaScript's `m` flag, so `^` and `$` below are the ends of the text.
+
+export const ANY = '[\\s\\S]';
+const NOT_INSIDE_CRLF = '(?<!\\r(?=\\n))';
+
+/** Under Java's `d` flag only a line feed ends a line. */
+const lineEnds = (reader: Reader): string => (reader.has('d') ? '\\n' : '\\n\\r\\x85\\u2028\\u2029');
+
+export const dot = (reader: Reader): string => (reader.has('s') ? ANY : `[^${lineEnds(reader)}]`);
+
+/** In Java no line starts at the very end of the text. */
+export function lineStart(reader: Reader): string {
+  if (!reader.has('m')) return '^';
+  return `(?<=^|[${lineEnds(reader)}])${reader.has('d') ? '' : NOT_INSIDE_CRLF}(?=${ANY})`;
+}
+
+/** The end of the text, or before a line break that ends it. */
+export function lastLineEnd(reader: Reader): string {
+  return reader.has('d') ? '(?=\\n?$)' : `(?=(?:\\r\\n|[${lineEnds(reader)}])?$)${NOT_INSIDE_CRLF}`;
+}
+
+export function lineEnd(reader: Reader): string {
+  if (!reader.has('m')) return lastLineEnd(reader);
+  return `(?=[${lineEnds(reader)}]|$)${reader.has('d') ? '' : NOT_INSIDE_CRLF}`;
+}
+
+/** `\b` or `\B`, as since Java 19. An accent that follows a letter or digit belongs to the word. */
+export function wordBoundary(reader: Reader, isWanted: boolean): string {
+  const word = reader.has('U') ? `[${UNICODE_WORD}]` : '\\w|\\p{Mn}(?<=[\\p{L}\\p{Nd}]\\p{Mn}+)';
+  const [afterWord, afterOther] = isWanted ? ['!', '='] : ['=', '!'];
+  return `(?:(?<=${word})(?${afterWord}${word})|(?<!${word})(?${afterOther}${word}))`;
+}

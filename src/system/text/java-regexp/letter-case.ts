@@ -1,0 +1,47 @@
+import type { Reader } from './reader.js';
+
+interface Letter {
+  code: number;
+  upper: number;
+  /** The lower case of the upper case, by which Java compares letters. */
+  folded: number;
+}
+
+const LAST_ASCII = 0x7f;
+const LAST_CASED = 0x1e943;
+const lettersByLast = new Map<number, Letter[]>();
+
+function toLetter(code: number): Letter {
+  const [first = '', second] = String.fromCodePoint(code).toUpperCase();
+  // Java changes case one character at a time, so `ß` does not become `SS`.
+  const upper = second === undefined ? (first.codePointAt(0) ?? code) : code;
+  return { code, upper, folded: String.fromCodePoint(upper).toLowerCase().codePointAt(0) ?? code };
+}
+
+function lettersUpTo(last: number): Letter[] {
+  let letters = lettersByLast.get(last);
+  if (letters) return letters;
+  letters = [];
+  for (let code = 0; code <= last; code++) {
+    if (/\p{Changes_When_Casemapped}/u.test(String.fromCodePoint(code))) letters.push(toLetter(code));
+  }
+  lettersByLast.set(last, letters);
+  return letters;
+}
+
+/**
+ * The other characters that match one character, or a range, where case is ignored.
+ * JavaScript's `i` flag would not do: it covers a whole pattern, and all of Unicode.
+ */
+export function otherCases(reader: Reader, first: number, last?: number): number[] {
+  if (!reader.has('i')) return [];
+  const isUnicode = reader.has('u');
+  if (!isUnicode && first > LAST_ASCII) return [];
+  const isInside = (code: number): boolean => code >= first && code <= (last ?? first);
+  const wanted = toLetter(first).folded;
+  const matches = ({ upper, folded }: Letter): boolean =>
+    last === undefined ? folded === wanted : isInside(upper) || isInside(folded);
+  return lettersUpTo(isUnicode ? LAST_CASED : LAST_ASCII)
+    .filter((letter) => !isInside(letter.code) && matches(letter))
+    .map(({ code }) => code);
+}

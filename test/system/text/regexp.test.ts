@@ -1,0 +1,103 @@
+import test from 'ava';
+import fs from 'node:fs';
+import { evaluate, matches, uptodate } from '../../../src/index.js';
+import { compileRegExp } from '../../../src/system/text/regexp.js';
+import { project } from '../../helpers/files.js';
+
+const { texts, answers } = JSON.parse(
+  fs.readFileSync(new URL('../../fixtures/java-regexp.json', import.meta.url), 'utf8'),
+);
+
+function javaMatch(text, answer) {
+  if (answer === '.') return undefined;
+  const spans = answer.split(',').map((span) => (span === '-' ? undefined : span.split('-').map(Number)));
+  return { index: spans[0][0], groups: spans.map((span) => span && text.slice(...span)) };
+}
+
+test('a string pattern finds what Java finds, with the same groups', (t) => {
+  for (const [pattern, row] of Object.entries<string>(answers)) {
+    const regexp = compileRegExp(pattern);
+    for (const [i, answer] of row.split(' ').entries()) {
+      const match = regexp.exec(texts[i]);
+      const found = match ? { index: match.index, groups: [...match] } : undefined;
+      t.deepEqual(found, javaMatch(texts[i], answer), JSON.stringify([pattern, texts[i]]));
+    }
+  }
+});
+
+test('what has no translation is refused by name', (t) => {
+  const refused = {
+    '\\X': 'grapheme cluster \\X',
+    '\\b{g}': 'grapheme boundary',
+    '\\N{DIGIT ONE}': 'character name \\N{DIGIT ONE}',
+    '\\p{InGreek}': 'Unicode block \\p{InGreek}',
+    '(?c)a': 'canonical equivalence',
+    '[a&&]': '&& with nothing',
+    '(?<=(?>a))b': 'in a lookbehind',
+    '(a)\\2': 'back-reference \\2',
+    '(a*)?b\\1': 'back-reference \\1',
+    '(a)(?i)\\1': 'back-reference that ignores case',
+    '(?iu)(a)\\1': 'back-reference under (?iu)',
+    '(|a)*': 'tries the empty string first',
+    '(?:(?<x>a)|b)+': 'the name <x>',
+  };
+  for (const [pattern, name] of Object.entries(refused)) {
+    const error = t.throws(() => compileRegExp(pattern), { code: 'INVALID_OPTION' }, pattern);
+    t.true(error.message.includes(name), error.message);
+  }
+});
+
+test('a group that Java may fill differently is refused only when it is used', (t) => {
+  const match = compileRegExp('(?:(a)|b)+').exec('ab');
+  t.is(match[0], 'ab');
+  t.throws(() => match[1], { message: /using \\1, an optional group in a repeated part/ });
+});
+
+test('named groups are only those of the pattern', (t) => {
+  t.deepEqual({ ...compileRegExp('\\h++(?<port>\\d++)').exec('on 80').groups }, { port: '80' });
+});
+
+test('a string that only JavaScript accepts has its meaning', async (t) => {
+  const found = {
+    'a[^]b': 'a\nb',
+    '^{a}$': '{a}',
+    '[[]': '[',
+    '\\p{Letter}': 'é',
+    '(?<a_b>x)': 'x',
+    '\\y\\z': 'y',
+    '[\\b]': '\b',
+    '(?<=(a|bc)+)d': 'bcd',
+  };
+  for (const [pattern, text] of Object.entries(found)) {
+    t.true(await evaluate(matches(text, pattern)), pattern);
+    t.false(await evaluate(matches('', pattern)), pattern);
+  }
+  await t.throwsAsync(evaluate(matches('a', '(')), { code: 'INVALID_OPTION' });
+});
+
+test('a RegExp is never translated', async (t) => {
+  t.true(await evaluate(matches('h', new RegExp('\\h'))));
+  t.false(await evaluate(matches('a\n', /a$/)));
+  t.true(await evaluate(matches({ string: 'É', pattern: /é/, caseSensitive: false })));
+});
+
+test('as in Ant, only a line feed ends a line for matches', async (t) => {
+  t.false(await evaluate(matches('a\r\n', 'a$')));
+  t.true(await evaluate(matches('a\rb', 'a.b')));
+  t.true(await evaluate(matches('a\r\n', '(?-d)a$')));
+});
+
+test("a mapper with Java's syntax finds a missing target", async (t) => {
+  const p = project(t, { 'src/a.b.ts': '' });
+  const mapper = { type: 'regexp', from: '^(?>([a-z&&[^x]]++))\\Q.b.\\E(ts)$', to: '\\1.\\2.out' };
+  const isFresh = uptodate({ srcFiles: { dir: 'src', includes: '*.ts' }, mapper });
+  t.false(await p.evaluate(isFresh));
+  fs.writeFileSync(p.path('src/a.ts.out'), '');
+  t.true(await p.evaluate(isFresh));
+});
+
+test('a loop can run over the longest body that http searches', (t) => {
+  const text = `<a>${'α'.repeat(16 * 2 ** 20)}É] b\n`;
+  t.is(compileRegExp('^<a>.*([\\p{Lu}&&[^A-Z]]++)\\]\\h\\bb$').exec(text)[1], 'É');
+  t.false(compileRegExp('^<a>.*\\x{1F600}').test(text));
+});
