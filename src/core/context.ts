@@ -17,7 +17,7 @@ export interface Context {
   readonly env: Readonly<Record<string, string | undefined>>;
   readonly platform: Platform;
   readonly output: Output;
-  /** A property's value. Built in: `basedir`, `os.name`, `os.arch`, `os.version`, `env.NAME`, `pkg.FIELD`. */
+  /** A property's value. Built in: `basedir`, `os.name`, `os.arch`, `os.version`, `env.NAME`, `pkg.FIELD`, and Java's `user.home` and its kin. */
   get(name: string): string | undefined;
   has(name: string): boolean;
   /** Sets a property (to `'true'` by default) unless it is set already or the value is undefined, and says whether it did. */

@@ -1,3 +1,4 @@
+import { homedir, tmpdir, userInfo } from 'node:os';
 import { nearestManifest } from '../../system/files/package-json.js';
 import { readVariable } from '../../system/process/environment.js';
 import type { Context } from '../context.js';
@@ -13,11 +14,36 @@ function field(value: unknown, path: string): string | undefined {
   return undefined;
 }
 
+const isWindows = ({ platform }: Context): boolean => platform.name === 'win32';
+
+/** A container may run under an id that has no account. */
+function orElse(ask: () => string, fallback: string): string {
+  try {
+    return ask();
+  } catch {
+    return fallback;
+  }
+}
+
+/** Java's system properties. Like Java, they give `?` for what the system does not know. */
+const DEFAULTS = new Map<string, (context: Context) => string>([
+  ['user.home', () => orElse(homedir, '?')],
+  ['user.name', () => orElse(() => userInfo().username, '?')],
+  ['user.dir', () => process.cwd()],
+  ['java.io.tmpdir', () => tmpdir()],
+  ['file.separator', (context) => (isWindows(context) ? '\\' : '/')],
+  ['path.separator', (context) => (isWindows(context) ? ';' : ':')],
+  ['line.separator', (context) => (isWindows(context) ? '\r\n' : '\n')],
+]);
+
+/** Whether a built-in property gives way to the first value that anybody sets. */
+export const isDefaultOnly = (name: string): boolean => DEFAULTS.has(name);
+
 /** The value of a property that nobody has to set. */
 export function builtIn(name: string, context: Context): string | undefined {
   const { env, platform } = context;
-  if (name.startsWith('env.')) return readVariable(env, name.slice(4), platform.name === 'win32');
+  if (name.startsWith('env.')) return readVariable(env, name.slice(4), isWindows(context));
   if (name.startsWith('pkg.')) return field(nearestManifest(context.baseDir), name.slice(4));
   if (name.startsWith('os.')) return field(platform, name.slice(3));
-  return name === 'basedir' ? context.baseDir : undefined;
+  return name === 'basedir' ? context.baseDir : DEFAULTS.get(name)?.(context);
 }

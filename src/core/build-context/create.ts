@@ -9,7 +9,7 @@ import { isSecretName } from '../output/secrets.js';
 import { valueText } from '../text-form.js';
 import { isRecord } from '../values.js';
 import { createAccessLogger } from './access-log.js';
-import { builtIn } from './built-in.js';
+import { builtIn, isDefaultOnly } from './built-in.js';
 import { inheritedProperties } from './inherit.js';
 import { toPlatform } from './platform.js';
 
@@ -78,7 +78,8 @@ function buildContext(options: ContextOptions): Context {
       // `set('x', process.env.X)` must not make x true when the variable is unset.
       const value = given.length === 0 ? 'true' : given[0];
       access.noteWrite(name);
-      if (value === undefined || context.has(name)) return false;
+      if (value === undefined) return false;
+      if (context.has(name) && (properties.has(name) || !isDefaultOnly(name))) return false;
       put(name, value);
       return true;
     },
