@@ -4,11 +4,19 @@ import { invalid, missing } from '../../core/options/faults.js';
 import type { GivenOptions } from '../../core/options/types.js';
 import { createStep, type Step } from './step.js';
 
-export type WriteChecksumsOptions = Omit<GivenOptions<typeof CHECKSUM_OPTIONS>, 'expected'> & EvaluateOptions;
+const OPTIONS = {
+  ...CHECKSUM_OPTIONS,
+  // A file that is only written need not hold the digest.
+  pattern: { type: 'string', help: CHECKSUM_OPTIONS.pattern.help },
+  property: { type: 'string', help: 'a property to set to the digest of one file, in place of writing it' },
+} as const;
+
+export type WriteChecksumsOptions = Omit<GivenOptions<typeof OPTIONS>, 'expected'> & EvaluateOptions;
 
 /**
  * A step that writes the files that `checksum` verifies, and resolves to their paths: one for each file or,
- * with `list`, one for all. With `totalProperty` it also sets that property.
+ * with `list`, one for all. With `totalProperty` it also sets that property. With `property` it sets that
+ * to the digest of one file, and writes nothing.
  *
  * @example
  * await writeChecksums({ fileset: 'dist/*.tgz', algorithm: 'SHA-256', format: 'MD5SUM' });
@@ -18,17 +26,24 @@ export function writeChecksums(options: WriteChecksumsOptions): Step<string[]> {
     {
       kind: 'writeChecksums',
       name: 'writeChecksums',
-      options: CHECKSUM_OPTIONS,
+      options: OPTIONS,
       given: options,
       validate(has) {
         if (has('expected')) throw invalid("option 'expected' is for verifying, with checksum()", 'expected');
         if (!has('file') && !has('fileset')) throw missing("needs 'file' or 'fileset'", 'file');
+        for (const option of ['fileExt', 'list'] as const) {
+          if (has('property') && has(option))
+            throw invalid(`takes 'property' or '${option}', not both`, option);
+        }
         validateChecksum(has);
       },
     },
     async (parsed, evaluation) => {
-      const { writeDigests } = await import('./write-digests.js');
-      return withProgress(evaluation, (watched) => writeDigests(parsed, watched));
+      const { setDigest, writeDigests } = await import('./write-digests.js');
+      const { property } = parsed;
+      if (property === undefined) return withProgress(evaluation, (watched) => writeDigests(parsed, watched));
+      await withProgress(evaluation, (watched) => setDigest(property, parsed, watched));
+      return [];
     },
   );
 }

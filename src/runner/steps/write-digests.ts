@@ -12,6 +12,27 @@ import { formatDigest } from '../../system/files/checksum-format.js';
 import { relativeName } from '../../system/files/paths.js';
 import { writeAtomically } from '../../system/files/write.js';
 
+/** Sets a property to the bare digest of one file. As in Ant, `format`, `pattern` and `toDir` play no part. */
+export async function setDigest(
+  property: string,
+  options: ChecksumOptions,
+  evaluation: Evaluation,
+): Promise<void> {
+  const subjects = await listSubjects(options, evaluation);
+  const fileCount = new Set(subjects.map(({ path }) => path)).size;
+  const [subject] = subjects;
+  if (!subject || fileCount > 1) {
+    throw invalid(
+      `option 'property' takes the digest of one file, not ${fileCount}. For many use 'totalProperty'`,
+      'property',
+    );
+  }
+  const hash = createHasher(options, evaluation);
+  const owner = `digest of ${JSON.stringify([options.file, options.fileset, options.algorithm])}`;
+  evaluation.context.store.claim(property, await hash(subject, options.algorithm), owner);
+  await setTotal(subjects, options, hash, evaluation);
+}
+
 /** Writes every checksum file anew: one that is newer than its file may still be wrong. */
 export async function writeDigests(options: ChecksumOptions, evaluation: Evaluation): Promise<string[]> {
   const { list } = options;

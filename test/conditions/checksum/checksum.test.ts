@@ -1,6 +1,6 @@
+import test from 'ava';
 import { execFileSync } from 'node:child_process';
 import { createHash, randomBytes } from 'node:crypto';
-import test from 'ava';
 import { checksum, writeChecksums } from '../../../src/index.js';
 import { project, refusal } from '../../helpers/files.js';
 
@@ -133,4 +133,40 @@ test('writeChecksums never overwrites one digest with another', async (t) => {
     refusal('INVALID_OPTION', /overwrite/),
   );
   t.false(p.exists('sums'));
+});
+
+test('writeChecksums with property sets it to the digest of one file, and writes nothing', async (t) => {
+  const p = project(t, { a: '1', b: '2' });
+  const { context } = p;
+  const step = writeChecksums({ file: 'a', property: 'sum', format: 'MD5SUM', context });
+  t.deepEqual(await step, []);
+  t.is(context.get('sum'), digest('md5', '1'));
+  t.false(p.exists('a.MD5'));
+  await writeChecksums({ file: 'b', property: 'sum', context });
+  t.is(context.get('sum'), digest('md5', '1'));
+  p.write('a', '3');
+  await step;
+  t.is(context.get('sum'), digest('md5', '3'));
+
+  await writeChecksums({
+    fileset: 'b',
+    algorithm: 'SHA-256',
+    property: 'b',
+    totalProperty: 'total',
+    context,
+  });
+  t.is(context.get('b'), digest('sha256', '2'));
+  t.true(context.has('total'));
+  await t.throwsAsync(writeChecksums({ fileset: '*', property: 'many', context })(), {
+    message: /one file, not 2/,
+  });
+  for (const option of ['fileExt', 'list'])
+    t.throws(() => writeChecksums({ file: 'a', property: 'x', [option]: 'y' }), { message: /not both/ });
+});
+
+test('a pattern needs the digest only to verify', async (t) => {
+  const p = project(t, { a: '1' });
+  await writeChecksums({ file: 'a', pattern: 'name: {1}', context: p.context });
+  t.is(p.read('a.MD5'), 'name: a\n');
+  t.throws(() => checksum('a', { pattern: '{1}' }), { message: /must hold \{0\}/ });
 });
