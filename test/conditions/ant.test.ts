@@ -1,6 +1,6 @@
+import test from 'ava';
 import fs from 'node:fs';
 import { createServer } from 'node:http';
-import test from 'ava';
 import * as api from '../../src/index.js';
 import { project } from '../helpers/files.js';
 import { freePort, listen } from '../helpers/servers.js';
@@ -9,8 +9,18 @@ process.env.TZ = 'UTC';
 
 const fixture = (name) =>
   JSON.parse(fs.readFileSync(new URL(`../fixtures/${name}`, import.meta.url), 'utf8'));
-const edges = fixture('ant-edge-cases.json');
-const cases = [...fixture('ant-cases.json'), ...edges.cases.map((one) => ({ ...one, files: edges.files }))];
+
+/** The cases of a fixture in which all have the same files and properties. */
+function sharing(name) {
+  const { cases, files, properties } = fixture(name);
+  return cases.map((one) => ({ ...one, files, properties: one.properties ?? properties }));
+}
+
+const cases = [
+  ...fixture('ant-cases.json'),
+  ...sharing('ant-edge-cases.json'),
+  ...sharing('ant-selection-cases.json'),
+];
 const build = ([name, ...args]) => api[name](...args.map((arg) => (Array.isArray(arg) ? build(arg) : arg)));
 
 function answer({ url, method }, response) {
@@ -27,10 +37,10 @@ for (const { id, condition, files = {}, properties, ant, ours = ant } of cases) 
     const usesNetwork = /\$\{(port|closed)\}/.test(JSON.stringify(condition));
     const ports = usesNetwork && { port: await listen(t, createServer(answer)), closed: await freePort() };
     const p = project(t, {}, { properties: { ...ports, ...properties } });
-    for (const [name, { dir, link, text, minute = 0 }] of Object.entries(files)) {
+    for (const [name, { dir, link, text = '', repeat = 1, minute = 0 }] of Object.entries(files)) {
       if (dir) fs.mkdirSync(p.path(name), { recursive: true });
       else if (link) p.link(name, link);
-      else p.write(name, text, 1_600_000_000 + 60 * minute);
+      else p.write(name, text.repeat(repeat), 1_600_000_000 + 60 * minute);
     }
     const run = async () => p.evaluate(build(condition));
     if (ours === 'error') await t.throwsAsync(run, { name: 'ConditionError' });

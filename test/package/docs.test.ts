@@ -1,12 +1,13 @@
+import test from 'ava';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import test from 'ava';
 import { parseArguments } from '../../src/cli/args.js';
 import { readBranches } from '../../src/cli/branches.js';
 import { OPTIONS } from '../../src/cli/options.js';
 import { readTest } from '../../src/cli/terms.js';
 import * as builders from '../../src/conditions/built-ins.js';
 import { vocabularyWith } from '../../src/conditions/expression/parse.js';
+import { CONTAINERS, SELECTORS } from '../../src/core/options/selector-kinds.js';
 import { FILESET_OPTIONS, MAPPER_TYPES } from '../../src/core/options/structures.js';
 import { project, ROOT } from '../helpers/files.js';
 import { grunt, runIf } from '../helpers/processes.js';
@@ -40,6 +41,9 @@ test('every condition has a section with each of its options', (t) => {
     expect(signature.name, [`\`${signature.name}(`, ...names.map((name) => `\`${name}\``)]);
   }
   expect('Filesets', Object.keys(FILESET_OPTIONS));
+  expect('Selectors', CONTAINERS);
+  for (const [name, { options }] of Object.entries(SELECTORS))
+    expect('Selectors', [name, ...Object.keys(options)]);
   expect('Mappers', MAPPER_TYPES);
   expect('Errors', read('src/system/condition-error.ts').match(/(?<=\| ')\w+/g));
 });

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { identityOf } from '../../core/text-form.js';
 import { isNegation } from '../../system/files/fileset-rules.js';
 import type { Fileset } from '../../system/files/fileset.js';
-import { relativeName, withSlashes } from '../../system/files/paths.js';
+import { relativeName, resolvePath, withSlashes } from '../../system/files/paths.js';
 
 export interface ChangedOptions {
   inputs: Fileset[];
@@ -21,7 +21,11 @@ export function toQuestion({ outputs = [], env = [], rewrites = [], ...rest }: C
   return { ...rest, outputs, rewrites, env: [...new Set(names)].sort() };
 }
 
-/** Text for a list of filesets that is the same wherever the project lies. It is a part of the stored format. */
+/**
+ * Text for a list of filesets that is the same wherever the project lies. It is a part of the stored format.
+ * Patterns that vary are named as written. With a record for each state of an `includesFile`, undoing an edit
+ * to it would find the old record, though the work has since run on other files.
+ */
 export function describeFilesets(filesets: readonly Fileset[], baseDir: string): string {
   const base = withSlashes(baseDir);
   const portable = (pattern: string): string => {
@@ -29,26 +33,32 @@ export function describeFilesets(filesets: readonly Fileset[], baseDir: string):
     const glob = withSlashes(pattern);
     return `${glob}/`.startsWith(`${base}/`) ? `.${glob.slice(base.length)}` : glob;
   };
+  const withoutBase = (text: string): string => text.replaceAll(`'${base}/`, "'./");
   return JSON.stringify(
-    filesets.map(
-      ({ dir, style, includes, excludes, defaultExcludes, caseSensitive, followSymlinks, select }) => [
+    filesets.map((fileset) => {
+      const { dir, style, includes, excludes, select, selectText, patternText } = fileset;
+      const patterns =
+        patternText === undefined
+          ? [style, includes.map(portable), excludes.map(portable)]
+          : [withoutBase(patternText)];
+      return [
         relativeName(baseDir, dir),
-        style,
-        includes.map(portable),
-        excludes.map(portable),
-        defaultExcludes,
-        caseSensitive,
-        followSymlinks,
-        select && identityOf({ select }),
-      ],
-    ),
+        ...patterns,
+        fileset.defaultExcludes,
+        fileset.caseSensitive,
+        fileset.followSymlinks,
+        selectText === undefined ? select && identityOf({ select }) : withoutBase(selectText),
+      ];
+    }),
   );
 }
 
 /** Names a question's record, and so is a part of the stored format: what version 1 could ask keeps its name. */
 export function describeQuestion(question: Question, baseDir: string): string {
   const { inputs, outputs, env, rewrites, gitignore, implicit } = question;
-  const parts: unknown[] = [describeFilesets(inputs, baseDir), describeFilesets(outputs, baseDir), env];
+  // An output that is newly asked for need not exist, so only a new name can show it.
+  const wanted = outputs.map((fileset) => ({ ...fileset, patternText: undefined }));
+  const parts: unknown[] = [describeFilesets(inputs, baseDir), describeFilesets(wanted, baseDir), env];
   if (rewrites.length > 0 || gitignore || !implicit)
     parts.push(describeFilesets(rewrites, baseDir), gitignore, implicit);
   return JSON.stringify(parts);
@@ -56,7 +66,8 @@ export function describeQuestion(question: Question, baseDir: string): string {
 
 /** The outputs as absolute globs, spelt so that `dist`, `./dist/` and `dist/**` are one. */
 export function outputNames({ outputs }: Question): string[] {
-  return outputs.flatMap(({ dir, includes }) => {
+  return outputs.flatMap(({ dir, style, includes }) => {
+    if (style === 'list') return includes.map((name) => resolvePath(dir, name));
     const globs = includes.length > 0 ? includes.filter((glob) => !isNegation(glob)) : ['.'];
     return globs.map((glob) => resolve(dir, withSlashes(glob).replace(/(^|\/)(\*\*\/\*|\*\*?)$/, '')));
   });

@@ -1,24 +1,27 @@
 import { isBuiltin } from 'node:module';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, sep } from 'node:path';
 import type { Outcome, Scope } from '../../core/condition.js';
 import { invalid } from '../../core/options/faults.js';
-import { parsePaths } from '../../core/options/structures.js';
-import { wildcardFileset } from '../../system/files/fileset.js';
+import { parseSearchPath } from '../../core/options/structures.js';
+import { compileFileset } from '../../system/files/fileset-rules.js';
+import { wildcardFileset, type Fileset } from '../../system/files/fileset.js';
 import { findModule, findPackageFile } from '../../system/files/modules.js';
 import { ancestors, displayPath, resolvePath, withSlashes } from '../../system/files/paths.js';
+import { selectsPath } from '../../system/files/pattern-set.js';
 import { statIfExists } from '../../system/files/stat.js';
 import { findFile as findMatch } from '../../system/files/walk.js';
 import { which } from '../../system/process/which.js';
 import { createPacer } from '../../system/timing.js';
+import { pathsIn } from './visit.js';
 
 interface Wanted {
   file?: string;
   type?: 'file' | 'dir';
-  filePath?: string[];
+  filePath?: (string | Fileset)[];
   searchParents: boolean;
   module?: string;
   resource?: string;
-  classpath?: string[];
+  classpath?: (string | Fileset)[];
   classpathRef?: string;
   ignoreSystemClasses: boolean;
   command?: string;
@@ -33,7 +36,8 @@ function located(name: string, path: string | undefined, otherwise: string, { co
 /** Where to look for a file, in Ant's order. An entry of `filePath` may itself be the file, or lie in it. */
 function candidates(
   file: string,
-  { filePath, searchParents }: Wanted,
+  filePath: string[] | undefined,
+  searchParents: boolean,
   baseDir: string,
 ): [dir: string, name: string][] {
   const path = resolvePath(baseDir, file);
@@ -55,12 +59,30 @@ function describeAbsence(file: string, { filePath }: Wanted): string {
   return `${file} does not exist`;
 }
 
+/** The entries of a search path, with each fileset replaced by its files. */
+async function entriesOf(searchPath: readonly (string | Fileset)[], scope: Scope): Promise<string[]> {
+  const entries: string[][] = [];
+  for (const entry of searchPath)
+    entries.push(typeof entry === 'string' ? [entry] : await pathsIn([entry], scope));
+  return entries.flat();
+}
+
+/** The first file in a folder that matches a name with `*`. A file in place of the folder may match itself. */
+async function findWildcard(place: string, name: string, { signal }: Scope): Promise<string | undefined> {
+  if (statIfExists(place)?.isFile()) {
+    const patterns = compileFileset(wildcardFileset(dirname(place), name));
+    return selectsPath(patterns, basename(place)) ? place : undefined;
+  }
+  return findMatch([wildcardFileset(place, name)], { pacer: createPacer(signal) }, (found) => found.path);
+}
+
 async function findFile(file: string, wanted: Wanted, scope: Scope): Promise<Outcome> {
   const { baseDir } = scope.context;
   const isGlob = file.includes('*');
   let observed = describeAbsence(file, wanted);
   if (/[\n\r\t]/.test(file)) observed += '; in a string a backslash starts an escape, so write / or \\\\';
-  for (const [dir, name] of candidates(file, wanted, baseDir)) {
+  const filePath = wanted.filePath && (await entriesOf(wanted.filePath, scope));
+  for (const [dir, name] of candidates(file, filePath, wanted.searchParents, baseDir)) {
     const path = resolvePath(dir, name);
     scope.watch(path);
     const stats = statIfExists(path);
@@ -72,49 +94,58 @@ async function findFile(file: string, wanted: Wanted, scope: Scope): Promise<Out
     } else if (isGlob) {
       if (wanted.type === 'dir')
         throw invalid("a name with * matches files only, so 'type' cannot be dir", 'type');
-      const match = await findMatch(
-        [wildcardFileset(dir, name)],
-        { pacer: createPacer(scope.signal) },
-        (found) => found.path,
-      );
+      const match = await findWildcard(dir, name, scope);
       if (match !== undefined) return { result: true, observed: `${displayPath(baseDir, match)} exists` };
     }
   }
   return { result: false, observed };
 }
 
-function classpathOf({ classpath = [], classpathRef }: Wanted, { context }: Scope): string[] {
-  const referenced = classpathRef === undefined ? [] : parsePaths({ refid: classpathRef }, { context });
+function classpathOf({ classpath = [], classpathRef }: Wanted, { context }: Scope): (string | Fileset)[] {
+  const referenced = classpathRef === undefined ? [] : parseSearchPath({ refid: classpathRef }, { context });
   if (!referenced) throw invalid(`reference '${classpathRef}' is not a path`, 'classpathRef');
   return [...classpath, ...referenced];
 }
 
-function firstFound(dirs: string[], find: (dir: string) => string | undefined): string | undefined {
-  for (const dir of dirs) {
-    const found = find(dir);
-    if (found !== undefined) return found;
+/** Looks in each entry in turn. In a fileset it looks from `dir`, and only a selected file counts. */
+async function firstFound(
+  entries: readonly (string | Fileset)[],
+  find: (dir: string) => string | undefined,
+  scope: Scope,
+): Promise<string | undefined> {
+  for (const entry of entries) {
+    const found = find(typeof entry === 'string' ? entry : entry.dir);
+    if (found === undefined) continue;
+    if (typeof entry === 'string') return found;
+    // A package is found as its folder.
+    const paths = await pathsIn([entry], scope);
+    if (paths.some((path) => path === found || path.startsWith(found + sep))) return found;
   }
   return undefined;
 }
 
-function findNodeModule(name: string, wanted: Wanted, scope: Scope): Outcome {
+async function findNodeModule(name: string, wanted: Wanted, scope: Scope): Promise<Outcome> {
   if (isBuiltin(name) && !wanted.ignoreSystemClasses)
     return { result: true, observed: `${name} is built into Node` };
   const specifier = withSlashes(name);
   const classpath = classpathOf(wanted, scope);
+  const findFrom = (dir: string): string | undefined =>
+    findModule(specifier, dir) ?? findModule(`./${specifier}`, dir);
   const path =
     classpath.length > 0
-      ? firstFound(classpath, (dir) => findModule(specifier, dir) ?? findModule(`./${specifier}`, dir))
+      ? await firstFound(classpath, findFrom, scope)
       : findModule(specifier, scope.context.baseDir);
   return located(`module ${name}`, path, 'is not installed', scope);
 }
 
-function findResource(name: string, wanted: Wanted, scope: Scope): Outcome {
+async function findResource(name: string, wanted: Wanted, scope: Scope): Promise<Outcome> {
   const resource = withSlashes(name).replace(/^\/+/, '');
   const classpath = classpathOf(wanted, scope);
+  const inFolder = (dir: string): string | undefined =>
+    statIfExists(join(dir, resource)) ? join(dir, resource) : undefined;
   const path =
-    classpath.map((dir) => join(dir, resource)).find((candidate) => statIfExists(candidate)) ??
-    firstFound([...classpath, scope.context.baseDir], (dir) => findPackageFile(resource, dir));
+    (await firstFound(classpath, inFolder, scope)) ??
+    (await firstFound([...classpath, scope.context.baseDir], (dir) => findPackageFile(resource, dir), scope));
   return located(`resource ${name}`, path, 'is not on classpath or in a package', scope);
 }
 

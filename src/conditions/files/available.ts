@@ -14,11 +14,11 @@ export const available = defineCondition({
   options: {
     file: { type: 'string', help: 'a file or folder; * matches any part of a file name' },
     type: { type: 'string', values: ['file', 'dir'], help: 'what file has to be' },
-    filePath: { type: 'paths', help: 'where to look for file' },
+    filePath: { type: 'searchPath', help: 'where to look for file' },
     searchParents: { type: 'boolean', default: false, help: 'whether to look in the folders above too' },
     module: { type: 'string', aliases: ['classname'], help: 'a Node module; it is not run' },
     resource: { type: 'string', help: 'a file on classpath or inside a package' },
-    classpath: { type: 'paths', help: 'where to look for module and resource' },
+    classpath: { type: 'searchPath', help: 'where to look for module and resource' },
     classpathRef: { type: 'string', help: 'a reference to such a path' },
     ignoreSystemClasses: {
       type: 'boolean',

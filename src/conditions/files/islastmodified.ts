@@ -1,17 +1,12 @@
 import { defineCondition } from '../../core/define.js';
+import { compare } from '../../core/options/comparison.js';
 import { missing } from '../../core/options/faults.js';
 import { displayPath, resolvePath } from '../../system/files/paths.js';
 import { statIfExists } from '../../system/files/stat.js';
 import { parseDate } from '../../system/text/date.js';
-import { compare } from '../shared-options.js';
+import { toPath } from './resources.js';
 
 const MODES = { equals: 'eq', before: 'lt', after: 'gt', 'not-before': 'ge', 'not-after': 'le' } as const;
-
-/** Ant nests the file in an element of its own, so `{ file: { file } }` is read too. */
-function toPath(file: string | { file: string }): string | undefined {
-  const path: unknown = typeof file === 'string' ? file : (Object(file) as { file?: unknown }).file;
-  return typeof path === 'string' ? path : undefined;
-}
 
 /**
  * Compares a file's modification time, in whole milliseconds, with a given time. As in Ant, a missing file dates from 1970.

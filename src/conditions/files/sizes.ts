@@ -1,9 +1,10 @@
 import { defineCondition } from '../../core/define.js';
+import { compare, WHEN } from '../../core/options/comparison.js';
 import { invalid, missing } from '../../core/options/faults.js';
 import { displayPath } from '../../system/files/paths.js';
 import { statIfExists } from '../../system/files/stat.js';
 import { count } from '../../system/text/units.js';
-import { compare, IGNORED, WHEN } from '../shared-options.js';
+import { IGNORED } from '../shared-options.js';
 import { trimLikeAnt } from '../strings.js';
 
 /**
@@ -17,7 +18,7 @@ export const length = defineCondition({
     string: { type: 'string', help: 'a string, measured in characters' },
     trim: { type: 'boolean', default: false, help: 'whether to drop the spaces around it' },
     file: { type: 'path', help: 'a file, measured in bytes' },
-    fileset: { type: 'files', help: 'files whose sizes are added' },
+    fileset: { type: 'files', aliases: ['filelist'], help: 'files whose sizes are added' },
     length: { type: 'integer', required: true, help: 'the length to compare with' },
     when: WHEN,
     mode: IGNORED,
@@ -40,10 +41,8 @@ export const length = defineCondition({
     const stats = file === undefined ? undefined : statIfExists(file);
     let size = stats?.size ?? 0;
     if (fileset) {
-      const { visitFiles } = await import('./visit.js');
-      await visitFiles(fileset, scope, (one) => {
-        size += one.size;
-      });
+      const { measure } = await import('./visit.js');
+      size += (await measure(fileset, scope)).bytes;
     }
     if (fileset || file === undefined) return answer(size, `the files have ${count(size, 'byte')}`);
     const name = displayPath(scope.context.baseDir, file);
@@ -59,7 +58,7 @@ export const resourcecount = defineCondition({
   name: 'resourcecount',
   help: 'there is a given number of files',
   options: {
-    fileset: { type: 'files', aliases: ['files'], help: 'the files to count' },
+    fileset: { type: 'files', aliases: ['files', 'filelist'], help: 'the files to count' },
     refid: { type: 'string', help: 'a reference to them' },
     count: { type: 'integer', required: true, help: 'the number to compare with' },
     when: WHEN,
@@ -69,9 +68,8 @@ export const resourcecount = defineCondition({
     if (has('fileset') === has('refid')) throw missing("needs either 'fileset' or 'refid'", 'fileset');
   },
   async test({ fileset, refid, count: wanted, when }, scope) {
-    const { referencedFiles, visitFiles } = await import('./visit.js');
-    let actual = 0;
-    await visitFiles(fileset ?? referencedFiles(refid, scope), scope, () => actual++);
+    const { measure, referencedFiles } = await import('./visit.js');
+    const { files: actual } = await measure(fileset ?? referencedFiles(refid, scope), scope);
     return { result: compare(actual, when, wanted), observed: `found ${count(actual, 'file')}` };
   },
 });

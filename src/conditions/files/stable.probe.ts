@@ -2,9 +2,10 @@ import { createHash } from 'node:crypto';
 import type { Outcome, Scope, WaitHints } from '../../core/condition.js';
 import type { Fileset } from '../../system/files/fileset.js';
 import { displayPath } from '../../system/files/paths.js';
+import { statIfExists } from '../../system/files/stat.js';
 import { formatDuration, formatSize } from '../../system/text/units.js';
 import { now } from '../../system/timing.js';
-import { visitFiles } from './visit.js';
+import { listedPaths, visitFiles } from './visit.js';
 
 /** What each wait last saw of each set of files, and since when on our own clock. */
 const memories = new WeakMap<WaitHints, Map<string, { state: string; since: number }>>();
@@ -14,6 +15,12 @@ export async function checkSettled(
   quietFor: number,
   scope: Scope,
 ): Promise<Outcome> {
+  const absent = files.flatMap(listedPaths).find((path) => !statIfExists(path));
+  if (absent !== undefined) {
+    scope.watch(absent);
+    return { result: false, observed: `${displayPath(scope.context.baseDir, absent)} does not exist` };
+  }
+
   const { wait } = scope.evaluation;
   const hash = createHash('sha256');
   const latest = { path: '', size: 0, time: -Infinity };

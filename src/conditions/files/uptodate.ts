@@ -12,7 +12,7 @@ export const uptodate = defineCondition({
   help: 'no target is older than its source',
   options: {
     srcFile: { type: 'path', help: 'one source' },
-    srcFiles: { type: 'files', help: 'the sources' },
+    srcFiles: { type: 'files', aliases: ['srcResources'], help: 'the sources' },
     targetFile: { type: 'path', help: 'the one target of all sources' },
     mapper: { type: 'mapper', help: 'gives the targets of each source' },
     granularity: { type: 'duration', default: 1, help: 'how much older a target may be' },

@@ -3,6 +3,7 @@ import { invalid } from '../../core/options/faults.js';
 import { parseFiles } from '../../core/options/structures.js';
 import type { Fileset } from '../../system/files/fileset.js';
 import { resolvePath } from '../../system/files/paths.js';
+import { statIfExists } from '../../system/files/stat.js';
 import { eachFile, type FoundFile } from '../../system/files/walk.js';
 import { createPacer } from '../../system/timing.js';
 
@@ -12,6 +13,10 @@ export function watchFilesets(filesets: readonly Fileset[], scope: Scope): void 
     for (const pattern of includes.length > 0 ? includes : ['.']) scope.watch(resolvePath(dir, pattern));
   }
 }
+
+/** The paths that a filelist names, whether or not they exist. */
+export const listedPaths = ({ dir, style, includes }: Fileset): string[] =>
+  style === 'list' ? includes.map((name) => resolvePath(dir, name)) : [];
 
 /** Visits every file of the filesets on behalf of a condition. */
 export function visitFiles(
@@ -27,4 +32,39 @@ export function referencedFiles(refid: string | undefined, { context }: Scope): 
   const filesets = parseFiles({ refid }, { context });
   if (!filesets) throw invalid(`reference '${refid}' is not a fileset`, 'refid');
   return filesets;
+}
+
+/** Visits the filesets' files and, as Ant does, all that a filelist names. A missing one is empty. */
+async function visitResources(
+  filesets: readonly Fileset[],
+  scope: Scope,
+  visit: (file: { path: string; size: number }) => unknown,
+): Promise<void> {
+  for (const path of filesets.flatMap(listedPaths)) {
+    scope.watch(path);
+    visit({ path, size: statIfExists(path)?.size ?? 0 });
+  }
+  await visitFiles(
+    filesets.filter((one) => listedPaths(one).length === 0),
+    scope,
+    visit,
+  );
+}
+
+export async function pathsIn(filesets: readonly Fileset[], scope: Scope): Promise<string[]> {
+  const paths: string[] = [];
+  await visitResources(filesets, scope, ({ path }) => paths.push(path));
+  return paths;
+}
+
+export async function measure(
+  filesets: readonly Fileset[],
+  scope: Scope,
+): Promise<{ files: number; bytes: number }> {
+  const total = { files: 0, bytes: 0 };
+  await visitResources(filesets, scope, ({ size }) => {
+    total.files++;
+    total.bytes += size;
+  });
+  return total;
 }

@@ -2,14 +2,18 @@ import type { Context } from '../context.js';
 import { expand } from '../expand.js';
 import type { Options } from '../values.js';
 import { convertByRules, type Stage, type TypeRules } from './convert.js';
+import { parseMapper } from './mappers.js';
 import { nameOptionsIn } from './naming.js';
 import { PLAIN_TYPES } from './plain-types.js';
-import { parseFiles, parseMapper, parsePaths } from './structures.js';
+import { parseSelector } from './selectors.js';
+import { parseFiles, parsePaths, parseSearchPath } from './structures.js';
 import type { Declarations, OptionTypes, ParsedOptions } from './types.js';
 
 const TYPES: TypeRules<keyof OptionTypes> = {
   ...PLAIN_TYPES,
   paths: { expected: 'a path or a list of paths', convert: parsePaths },
+  searchPath: { expected: 'a path, a fileset or a list of these', convert: parseSearchPath },
+  selector: { expected: 'a selector', convert: parseSelector },
   files: { expected: 'globs or a fileset', convert: parseFiles },
   mapper: { expected: 'a mapper', convert: parseMapper },
 };

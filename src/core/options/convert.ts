@@ -15,6 +15,8 @@ export interface Stage {
   context?: Context;
   /** Collects the names of the `${properties}` that are not set. */
   unset?: Set<string>;
+  /** The references that have been followed to get here. */
+  trail?: readonly string[];
 }
 
 interface TypeRule {

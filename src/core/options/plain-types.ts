@@ -43,7 +43,9 @@ function toPath(value: unknown, { context }: Stage): string | undefined {
 }
 
 /** The types of option whose values hold no options of their own. */
-export const PLAIN_TYPES: TypeRules<Exclude<keyof OptionTypes, 'paths' | 'files' | 'mapper'>> = {
+export const PLAIN_TYPES: TypeRules<
+  Exclude<keyof OptionTypes, 'paths' | 'searchPath' | 'files' | 'mapper' | 'selector'>
+> = {
   string: { expected: 'a string', convert: toText },
   strings: { expected: 'a string or a list of strings', convert: toStrings },
   boolean: { expected: 'true or false', convert: toBoolean },

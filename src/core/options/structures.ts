@@ -1,22 +1,20 @@
-import { ConditionError } from '../../system/condition-error.js';
-import { globFileset, type Fileset } from '../../system/files/fileset.js';
-import { chainMappers, combineMappers, SIMPLE_MAPPERS, type Mapper } from '../../system/files/mapper.js';
-import { resolvePath, splitSearchPath, withSlashes } from '../../system/files/paths.js';
-import { suggest } from '../../system/text/spelling.js';
-import { expand, isTemplate } from '../expand.js';
-import { valueText } from '../text-form.js';
+import { basename, dirname } from 'node:path';
+import { globFileset, listFileset, type Fileset } from '../../system/files/fileset.js';
+import { resolvePath, splitSearchPath } from '../../system/files/paths.js';
 import { asList, isRecord } from '../values.js';
-import { convertByRules, type DeclarationsOf, type Stage } from './convert.js';
+import type { Stage } from './convert.js';
 import { invalid, missing } from './faults.js';
-import { nameOptionsIn } from './naming.js';
-import { PLAIN_TYPES } from './plain-types.js';
-import type { ParsedOptions } from './types.js';
+import { hasKey, mapItems, parsePlainOptions } from './nested.js';
+import { activePatterns, describeVarying, parsePatterns, PATTERN_OPTIONS } from './patterns.js';
+import { parseSelect } from './selectors.js';
+
+export { MAPPER_TYPES } from './mappers.js';
 
 /** @internal */
 export const FILESET_OPTIONS = {
-  dir: { type: 'path', required: true },
-  includes: { type: 'strings' },
-  excludes: { type: 'strings' },
+  dir: { type: 'path' },
+  file: { type: 'path' },
+  ...PATTERN_OPTIONS,
   defaultExcludes: { type: 'boolean', default: true },
   caseSensitive: { type: 'boolean', default: true },
   followSymlinks: { type: 'boolean', default: true },
@@ -24,104 +22,103 @@ export const FILESET_OPTIONS = {
   select: { type: 'any' },
 } as const;
 
-export const MAPPER_TYPES = [...Object.keys(SIMPLE_MAPPERS), 'chained', 'composite'];
-
-const MAPPER_OPTIONS = {
-  type: { type: 'string', required: true, values: MAPPER_TYPES },
-  from: { type: 'pattern' },
-  to: { type: 'string' },
-  mappers: { type: 'any' },
+const FILELIST_OPTIONS = {
+  dir: { type: 'path', required: true },
+  files: { type: 'any', required: true },
 } as const;
 
-function parsePlainOptions<D extends DeclarationsOf<keyof typeof PLAIN_TYPES>>(
-  declarations: D,
-  given: unknown,
-  stage: Stage,
-): ParsedOptions<D> {
-  return convertByRules(PLAIN_TYPES, declarations, nameOptionsIn(declarations, given), stage);
-}
+const COLLECTION_OPTIONS = { fileset: { type: 'any' }, filelist: { type: 'any' } } as const;
 
-/** The items of a value, with lists flattened and each `{ refid }` replaced by what it names. */
-function itemsOf(value: unknown, stage: Stage, trail: string[] = []): unknown[] {
-  if (Array.isArray(value)) return value.flatMap((item) => itemsOf(item, stage, trail));
-  if (!isRecord(value) || !Object.keys(value).some((key) => key.toLowerCase() === 'refid')) return [value];
-  const { refid } = parsePlainOptions({ refid: { type: 'string', required: true } }, value, stage);
-  const { context, unset } = stage;
-  if (!context) return [];
-  const known = [...context.store.referenceTypes.keys()];
-  if (!known.includes(refid))
-    throw new ConditionError('UNKNOWN_NAME', `unknown reference '${refid}'. ${suggest(refid, known)}`);
-  if (trail.includes(refid))
-    throw new ConditionError('CYCLE', `references form a cycle: ${[...trail, refid].join(' → ')}`);
-  return itemsOf(expand(context.getReference(refid), context, unset), stage, [...trail, refid]);
-}
+/** What Ant nests in a path. */
+const PATH_OPTIONS = {
+  location: { type: 'path' },
+  path: { type: 'any' },
+  pathelement: { type: 'any' },
+  ...COLLECTION_OPTIONS,
+} as const;
+
+const resolveEntries = (text: string, { context }: Stage): string[] =>
+  splitSearchPath(text).map((path) => (context ? resolvePath(context.baseDir, path) : path));
 
 export function parsePaths(value: unknown, stage: Stage): string[] | undefined {
-  const items = itemsOf(value, stage);
+  const items = mapItems(value, stage, (item) => item);
   if (!items.every((item) => typeof item === 'string')) return undefined;
-  const { context } = stage;
-  return items.flatMap(splitSearchPath).map((path) => (context ? resolvePath(context.baseDir, path) : path));
+  return items.flatMap((item) => resolveEntries(item, stage));
 }
 
-/** Ant splits a string of patterns on commas and spaces; the items of a list are whole patterns. */
-function patternList(given: unknown, items: string[] = []): string[] {
-  return typeof given === 'string' ? (given.match(/(?:\{(?:[^{}]|\{[^{}]*\})*\}|[^\s,])+/g) ?? []) : items;
+function parseFilelist(value: unknown, stage: Stage): Fileset {
+  const { dir, files } = parsePlainOptions(FILELIST_OPTIONS, value, stage);
+  const names = typeof files === 'string' ? (files.match(/[^\s,]+/g) ?? []) : asList(files);
+  if (!names.every((name): name is string => typeof name === 'string' && name !== ''))
+    throw invalid("option 'files' must be a string or a list of names", 'files');
+  return { ...listFileset(dir, names), errorOnMissingDir: true };
 }
 
-function parseFileset(value: Record<string, unknown>, stage: Stage): Fileset {
-  const named = nameOptionsIn(FILESET_OPTIONS, value);
-  const { includes, excludes, select, ...options } = convertByRules(
-    PLAIN_TYPES,
-    FILESET_OPTIONS,
-    named,
-    stage,
-  );
-  if (select !== undefined && typeof select !== 'function')
-    throw invalid(`select must be a function, not ${valueText(select)}`);
-  return {
-    ...options,
+function parseFileset(value: unknown, stage: Stage): Fileset {
+  if (hasKey(value, 'files')) return parseFilelist(value, stage);
+  const given = parsePlainOptions(FILESET_OPTIONS, value, stage);
+  const { file, defaultExcludes, caseSensitive, followSymlinks, errorOnMissingDir } = given;
+  const dir = file === undefined ? given.dir : dirname(file);
+  if (dir === undefined) throw missing("option 'dir' is required, or else 'file'", 'dir');
+  if (stage.context && dir !== (given.dir ?? dir)) throw invalid("takes 'dir' or 'file', not both", 'file');
+  const patterns = parsePatterns(given, stage);
+  if (file !== undefined) patterns.unshift({ kind: 'includes', name: basename(file) });
+  const includes = activePatterns(patterns, 'includes', stage);
+  const fileset: Fileset = {
+    dir,
+    defaultExcludes,
+    caseSensitive,
+    followSymlinks,
+    errorOnMissingDir,
     style: 'ant',
-    includes: patternList(named.includes, includes),
-    excludes: patternList(named.excludes, excludes),
-    select: select as Fileset['select'],
+    includes,
+    excludes: activePatterns(patterns, 'excludes', stage),
+    ...parseSelect(given.select, stage),
   };
+  const patternText = describeVarying(patterns);
+  if (patternText !== undefined) fileset.patternText = patternText;
+  if (file !== undefined && /[{}]/.test(basename(file))) fileset.file = basename(file);
+  // As in Ant, a fileset whose own includes are all turned off is empty, and not everything.
+  if (includes.length === 0 && asList(given.includes).some(isRecord)) fileset.style = 'list';
+  return fileset;
+}
+
+/** The items of a value, with each fileset parsed and taken out of any `{ fileset }` or `{ filelist }`. */
+function fileItems(value: unknown, outer: Stage): unknown[] {
+  return mapItems(value, outer, (item, stage) => {
+    if (!isRecord(item)) return [item];
+    if (!hasKey(item, 'fileset') && !hasKey(item, 'filelist')) return [parseFileset(item, stage)];
+    return fileItems(Object.values(parsePlainOptions(COLLECTION_OPTIONS, item, stage)), stage);
+  }).flat();
 }
 
 export function parseFiles(value: unknown, stage: Stage): Fileset[] | undefined {
-  const items = itemsOf(value, stage);
+  const items = fileItems(value, stage);
   const globs = items.filter((item) => typeof item === 'string');
-  const filesets = items.filter(isRecord);
+  const filesets = items.filter((item): item is Fileset => isRecord(item));
   if (globs.length + filesets.length < items.length || globs.includes('')) return undefined;
   const fromGlobs = globs.length > 0 ? [globFileset(stage.context?.baseDir ?? '.', globs)] : [];
-  return [...fromGlobs, ...filesets.map((one) => parseFileset(one, stage))];
+  return [...fromGlobs, ...filesets];
 }
 
-function functionMapper(map: (source: string) => unknown): Mapper {
-  return (source) =>
-    asList(map(source) ?? []).map((target) => {
-      if (typeof target === 'string') return withSlashes(target);
-      throw invalid(
-        `the mapper must return paths, but for ${source} it returned ${valueText(target)}`,
-        'mapper',
-      );
-    });
+function parsePathItem(item: unknown, stage: Stage): (string | Fileset)[] | undefined {
+  if (typeof item === 'string') return resolveEntries(item, stage);
+  if (!isRecord(item)) return undefined;
+  if (hasKey(item, 'dir') || hasKey(item, 'file')) return [parseFileset(item, stage)];
+  const {
+    location = [],
+    path = [],
+    pathelement = [],
+    fileset = [],
+    filelist = [],
+  } = parsePlainOptions(PATH_OPTIONS, item, stage);
+  const nested = parseSearchPath([path, pathelement], stage);
+  const filesets = parseFiles([fileset, filelist], stage);
+  return nested && filesets && [...asList(location), ...nested, ...filesets];
 }
 
-function parseOneMapper(value: unknown, stage: Stage): Mapper {
-  if (typeof value === 'function') return functionMapper(value as (source: string) => unknown);
-  const options = parsePlainOptions(MAPPER_OPTIONS, value, stage);
-  const { type, from = '', to = '', mappers } = options;
-  if (!stage.context && [type, from].some(isTemplate)) return chainMappers([]);
-  const simple = Object.entries(SIMPLE_MAPPERS).find(([name]) => name === type)?.[1];
-  const lacking = (simple?.needs ?? (['mappers'] as const)).find((name) => options[name] === undefined);
-  if (lacking) throw missing(`a ${type} mapper needs '${lacking}'`);
-  if (from instanceof RegExp && type !== 'regexp')
-    throw invalid(`a ${type} mapper takes no RegExp; use type 'regexp'`);
-  if (simple) return simple.create(from, to);
-  return type === 'chained'
-    ? parseMapper(mappers, stage)
-    : combineMappers(asList(mappers).map((one) => parseMapper(one, stage)));
+/** The entries of a search path: absolute paths, and filesets whose files are yet to be found. */
+export function parseSearchPath(value: unknown, stage: Stage): (string | Fileset)[] | undefined {
+  const items = mapItems(value, stage, parsePathItem);
+  return items.every((item) => item !== undefined) ? items.flat() : undefined;
 }
-
-export const parseMapper = (value: unknown, stage: Stage): Mapper =>
-  chainMappers(itemsOf(value, stage).map((item) => parseOneMapper(item, stage)));

@@ -1,5 +1,6 @@
-import type { Fileset, SelectedFile } from '../../system/files/fileset.js';
+import type { Fileset, SelectedFile, Selector } from '../../system/files/fileset.js';
 import type { Mapper } from '../../system/files/mapper.js';
+import type { Comparison } from './comparison.js';
 
 /** A string that is filled in later: by `${property}` expansion, or by Grunt. */
 export type Template = `${string}\${${string}}${string}` | `${string}<%${string}%>${string}`;
@@ -12,34 +13,106 @@ export interface Reference {
   refid: string;
 }
 
-/** An Ant fileset: a folder, and patterns in which only `*`, `**`, `?` and braces are special. */
-export interface FilesetOptions {
-  dir: string;
-  includes?: string | readonly string[];
-  excludes?: string | readonly string[];
-  defaultExcludes?: boolean | string;
-  caseSensitive?: boolean | string;
-  followSymlinks?: boolean | string;
-  errorOnMissingDir?: boolean | string;
-  select?: (file: SelectedFile) => boolean | Promise<boolean>;
+type OneOrMore<T> = T | readonly T[];
+type Flag = boolean | string;
+
+/** A pattern or a file's name, which may count only if a property is set, or is not. */
+type Entry = string | { name: string; if?: Flag; unless?: Flag };
+
+/** Patterns in which only `*`, `**`, `?` and braces are special. */
+export interface PatternSetOptions {
+  includes?: OneOrMore<Entry>;
+  excludes?: OneOrMore<Entry>;
+  /** A file with one pattern on each line. */
+  includesFile?: OneOrMore<Entry>;
+  excludesFile?: OneOrMore<Entry>;
+  patternset?: OneOrMore<(PatternSetOptions & { invert?: PatternSetOptions | Reference }) | Reference>;
 }
 
-/** Gulp-style globs, Ant filesets, references to either, or a list of these. */
-export type Files = string | FilesetOptions | Reference | readonly Files[];
+interface TargetOptions {
+  targetDir: string;
+  mapper?: MapperOptions;
+}
+
+/** Ant's selectors, by name. */
+export interface SelectorOptions {
+  filename?: { name?: string; regex?: string | RegExp; caseSensitive?: Flag; negate?: Flag };
+  contains?: { text: string; caseSensitive?: Flag; ignoreWhitespace?: Flag; encoding?: string };
+  containsregexp?: { expression: string | RegExp; caseSensitive?: Flag; multiline?: Flag; singleline?: Flag };
+  size?: { value: number | string; units?: string; when?: Comparison | Template };
+  date?: {
+    millis?: number | string;
+    dateTime?: string;
+    pattern?: string;
+    when?: 'before' | 'after' | 'equal' | Template;
+    granularity?: Duration;
+    checkDirs?: Flag;
+  };
+  depth?: { min?: number | string; max?: number | string };
+  depend?: TargetOptions & { granularity?: Duration };
+  present?: TargetOptions & { present?: 'both' | 'srconly' | Template };
+  different?: TargetOptions & { granularity?: Duration; ignoreFileTimes?: Flag; ignoreContents?: Flag };
+  type?: { type: 'file' | 'dir' | Template };
+  and?: Selectors;
+  or?: Selectors;
+  not?: Selectors;
+  none?: Selectors;
+  majority?: Selectors | { select: Selectors; allowTie?: Flag };
+}
+
+/** Says which files count. A list means all of its selectors. */
+export type Selectors =
+  SelectorOptions | ((file: SelectedFile) => boolean | Promise<boolean>) | Reference | readonly Selectors[];
+
+/** An Ant fileset: a folder and patterns, or one file. */
+export interface FilesetOptions extends PatternSetOptions {
+  dir?: string;
+  file?: string;
+  defaultExcludes?: Flag;
+  caseSensitive?: Flag;
+  followSymlinks?: Flag;
+  errorOnMissingDir?: Flag;
+  select?: Selectors;
+}
+
+/** An Ant filelist: files by their exact names. */
+export interface FilelistOptions {
+  dir: string;
+  files: OneOrMore<string>;
+}
+
+type AntFiles = (FilesetOptions & ({ dir: string } | { file: string })) | FilelistOptions;
+
+/** Gulp-style globs, Ant filesets and filelists, references to these, or a list. */
+export type Files = string | AntFiles | Reference | readonly Files[];
 
 /** Says which targets are made from a source. A list is chained. */
 export type MapperOptions =
   | { type: 'identity' | 'flatten' }
   | { type: 'merge'; to: string }
-  | { type: 'glob' | 'package' | 'unpackage'; from: string; to: string }
-  | { type: 'regexp'; from: string | RegExp; to: string }
-  | { type: 'chained' | 'composite'; mappers: readonly MapperOptions[] }
+  | {
+      type: 'glob' | 'package' | 'unpackage';
+      from: string;
+      to: string;
+      caseSensitive?: Flag;
+      handleDirSep?: Flag;
+    }
+  | { type: 'regexp'; from: string | RegExp; to: string; caseSensitive?: Flag; handleDirSep?: Flag }
+  | { type: 'cutdirs'; dirs: number | string }
+  | { type: 'chained' | 'composite' | 'firstmatch'; mappers: readonly MapperOptions[] }
   | ((source: string) => string | readonly string[] | null | undefined)
   | Reference
   | readonly MapperOptions[];
 
 /** Folders and files: a list, or one string with `:` or `;` between them. */
 export type SearchPath = string | Reference | readonly SearchPath[];
+
+/** A search path in which filesets may stand too. */
+export type SearchPathWithFiles =
+  | SearchPath
+  | AntFiles
+  | { fileset?: Files; filelist?: Files; path?: string; location?: string; pathelement?: SearchPathWithFiles }
+  | readonly SearchPathWithFiles[];
 
 /** For each type of option: what a user gives, and what the test gets. */
 export interface OptionTypes {
@@ -52,6 +125,8 @@ export interface OptionTypes {
   pattern: [string | RegExp, string | RegExp];
   path: [string, string];
   paths: [SearchPath, string[]];
+  searchPath: [SearchPathWithFiles, (string | Fileset)[]];
+  selector: [Selectors, Selector];
   files: [Files, Fileset[]];
   mapper: [MapperOptions, Mapper];
   any: [unknown, unknown];

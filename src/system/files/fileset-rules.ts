@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
 import type { Fileset } from './fileset.js';
-import { relativeName, withSlashes } from './paths.js';
+import { relativeName, resolvePath, withSlashes } from './paths.js';
 import { compilePatterns, selectsPath, type PatternSet, type Rule } from './pattern-set.js';
 
 /** Ant's default excludes. They are tested by name, which is faster than as 28 patterns. */
@@ -20,9 +20,16 @@ function fromFolder(dir: string, pattern: string): string {
   return isAbsolute(glob) ? (relativeName(dir, glob) || '.') + (glob.endsWith('/') ? '/' : '') : glob;
 }
 
-function antRules({ dir, includes, excludes }: Fileset): Rule[] {
+/** An Ant pattern as a glob. */
+export const antGlob = (pattern: string): string =>
+  literalBrackets(withSlashes(pattern)).replace(/\/$/, '/**');
+
+const nameRule = (name: string): Rule => ({ glob: name, include: true, dot: true, literal: true });
+
+function antRules({ dir, includes, excludes, file }: Fileset): Rule[] {
   const rule = (include: boolean) => (pattern: string) => {
-    const glob = literalBrackets(fromFolder(dir, pattern)).replace(/\/$/, '/**');
+    if (include && pattern === file) return nameRule(file);
+    const glob = antGlob(fromFolder(dir, pattern));
     // In Ant a final `/**` can match nothing, but `lib/**` still selects no file named lib.
     return { glob: include ? glob.replace(/^[^*?]+\/\*\*$/, '$&/*') : glob, include, dot: true };
   };
@@ -70,7 +77,12 @@ function globRules({ dir, includes }: Fileset, { dot = false, onMatch }: MatchOp
 export const isNegation = (pattern: string): boolean => /^!(?!\()/.test(pattern);
 
 export function compileFileset(fileset: Fileset, options: MatchOptions = {}): PatternSet {
-  const isAnt = fileset.style === 'ant';
+  const { dir, style, includes } = fileset;
+  if (style === 'list') {
+    const names = includes.map((name) => relativeName(dir, resolvePath(dir, name)));
+    return compilePatterns(names.map(nameRule), { nocase: false, noext: true });
+  }
+  const isAnt = style === 'ant';
   const rules = isAnt ? antRules(fileset) : globRules(fileset, options);
   return compilePatterns(rules, { nocase: !fileset.caseSensitive, noext: isAnt });
 }

@@ -4,6 +4,8 @@ import { compileGlob, GLOBSTAR, type Part } from './glob.js';
 export interface Rule {
   glob: string;
   include: boolean;
+  /** Whether no character in it is special. */
+  literal?: boolean;
   /** Whether wildcards match names that start with a dot. */
   dot: boolean;
   /** Folders that this rule does not enter. */
@@ -60,7 +62,10 @@ export function compilePatterns(
 ): PatternSet {
   const states = new Set<State>();
   rules.forEach((rule, rank) => {
-    for (const parts of compileGlob(rule.glob, { ...options, dot: rule.dot })) {
+    const alternatives: Part[][] = rule.literal
+      ? [rule.glob.split('/')]
+      : compileGlob(rule.glob, { ...options, dot: rule.dot });
+    for (const parts of alternatives) {
       let next: State | undefined;
       for (const part of parts.filter((one) => one !== '.').reverse()) {
         next = { part, next, final: !next || (next.part === GLOBSTAR && next.final), rule, rank };

@@ -3,6 +3,7 @@ import { join, sep } from 'node:path';
 import { ConditionError } from '../condition-error.js';
 import { compileFileset, isDefaultExclude, type MatchOptions } from './fileset-rules.js';
 import type { Fileset, SelectedFile } from './fileset.js';
+import { resolvePath } from './paths.js';
 import { enterFolder, selectsFile, type PatternSet } from './pattern-set.js';
 import { fileFault, isAbsent, statIfExists } from './stat.js';
 
@@ -132,8 +133,21 @@ function fileAt(folder: Folder, name: string, fileset: Fileset): FoundFile | und
 const leadsToFolder = (folder: Folder, name: string): boolean =>
   enterFolder(folder.patterns, name) !== undefined && statEntry(folder.path + name)?.isDirectory() === true;
 
+function requireListedFiles({ dir, includes }: Fileset): void {
+  for (const name of includes) {
+    const path = resolvePath(dir, name);
+    const stats = statIfExists(path);
+    if (stats?.isFile()) continue;
+    throw new ConditionError(
+      'NOT_FOUND',
+      `the listed file ${path} ${stats ? 'is not a file' : 'does not exist'}`,
+    );
+  }
+}
+
 function rootOf(fileset: Fileset, options: MatchOptions): Folder | undefined {
   const { dir } = fileset;
+  if (fileset.style === 'list' && fileset.errorOnMissingDir) requireListedFiles(fileset);
   const stats = statIfExists(dir);
   if (!stats && !fileset.errorOnMissingDir) return undefined;
   if (!stats?.isDirectory()) {

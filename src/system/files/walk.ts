@@ -18,7 +18,7 @@ async function advanceSelecting<T>(
     files.push(file);
   });
   for (const file of files) {
-    const found = (await fileset.select?.(file)) ? visit(file, fileset) : undefined;
+    const found = (await fileset.select?.(file, pacer)) ? visit(file, fileset) : undefined;
     if (found !== undefined) return found;
     if (pacer.due()) await pacer.pause();
   }
