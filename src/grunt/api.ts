@@ -1,17 +1,60 @@
+import type { Options } from '../core/values.js';
+
 /** The parts of Grunt that the tasks use. */
 export interface Grunt {
   registerTask(name: string, description: string, run: (this: RunningTask) => void): void;
   registerMultiTask(name: string, description: string, run: (this: RunningTask) => void): void;
-  task: { run(name: string): void; exists(name: string): boolean };
-  config: { data: Record<string, unknown> };
+  task: {
+    run(name: string | string[]): void;
+    exists(name: string): boolean;
+    clearQueue(...args: unknown[]): unknown;
+    normalizeMultiTaskFiles(data: unknown, target: string): Mapping[];
+    // Nothing public says what kind a task is, or which file defines it.
+    _tasks: Record<string, RegisteredTask>;
+    _taskPlusArgs(spec: string): { task: RegisteredTask | undefined; args: string[] };
+  };
+  config: { data: Options; get(path: string[]): unknown; getRaw(path: string[]): unknown };
+  option: { (name: string): unknown; keys(): string[] };
+  file: {
+    expand(options: Options, patterns: string[]): string[];
+    isMatch(patterns: string[], paths: string[]): boolean;
+    isDir(path: string): boolean;
+    isFile(path: string): boolean;
+  };
+  fail: { warn: Complain; fatal: Complain; errorcount: number; warncount: number };
+  warn: Complain;
+  fatal: Complain;
   log: { writeln(text: string): void };
   verbose: { writeln(text: string): void };
 }
 
+type Complain = (...args: unknown[]) => unknown;
+
+export interface RegisteredTask {
+  name: string;
+  multi?: boolean;
+  meta?: { filepath?: string };
+  fn: (this: unknown, ...args: unknown[]) => unknown;
+}
+
+/** One entry of a multi-task's `this.files`. */
+export interface Mapping {
+  src?: string[];
+  dest?: unknown;
+  /** The entry as it was written, before its patterns were expanded. */
+  orig: Options & { src?: string[] };
+}
+
+export type Done = (error?: Error) => void;
+
+/** Grunt takes any value but an Error or false for success. */
+export const asError = (error: unknown): Error => (error instanceof Error ? error : new Error(String(error)));
+
 export interface RunningTask {
+  name: string;
   target: string;
   nameArgs: string;
+  args: string[];
   data: unknown;
-  options(): Record<string, unknown>;
-  async(): (error?: Error) => void;
+  async(): Done;
 }

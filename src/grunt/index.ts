@@ -5,19 +5,23 @@ import { assess } from '../core/evaluate.js';
 import { expandText } from '../core/expand.js';
 import { missing } from '../core/options/faults.js';
 import { reasonFor, treeOf } from '../core/output/wording.js';
-import { isRecord } from '../core/values.js';
+import { isRecord, type Options } from '../core/values.js';
 import { condition, decisionBehind } from '../runner/steps/condition-step.js';
 import { waitfor } from '../runner/waiting/waitfor.js';
 import { toGuardTest } from '../runner/work/guard-test.js';
 import { ConditionError } from '../system/condition-error.js';
-import type { Grunt, RunningTask } from './api.js';
+import { asError, type Grunt, type RegisteredTask, type RunningTask } from './api.js';
+import { registerChanged } from './changed/register.js';
+import { supplyFiles } from './overrides.js';
 import { publishProperties } from './templates.js';
 
 /** A target's test and options, over the task's. A target may also be just the test. */
-function readTarget(task: RunningTask): { test: Test; settings: Record<string, unknown> } {
-  const data = isRecord(task.data) && !isCondition(task.data) ? task.data : { test: task.data };
-  const own = Object.entries(data).filter(([key]) => key !== 'options');
-  const { test, ...settings } = { ...task.options(), ...Object.fromEntries(own) };
+function readTarget(grunt: Grunt, task: RunningTask): { test: Test; settings: Record<string, unknown> } {
+  // Not `task.options()`, which would take a bare condition's own options for the target's.
+  const shared = grunt.config.get([task.name, 'options']) as Options | undefined;
+  const data: Options = isRecord(task.data) && !isCondition(task.data) ? task.data : { test: task.data };
+  const { options, ...own } = data;
+  const { test, ...settings } = { ...shared, ...(options as Options | undefined), ...own };
   if (test === undefined) throw missing(`the target ${task.nameArgs} needs a 'test'`, 'test');
   return { test: typeof test === 'string' ? parseExpression(test) : (test as Test), settings };
 }
@@ -26,12 +30,12 @@ function readTarget(task: RunningTask): { test: Test; settings: Record<string, u
 const taskExists = (grunt: Grunt, spec: string): boolean =>
   spec.split(':').some((_, index, parts) => grunt.task.exists(parts.slice(0, index + 1).join(':')));
 
-/** Adds the multi-tasks `condition` and `waitfor`, and the prefixes `if` and `unless`. */
+/** Adds the multi-tasks `condition` and `waitfor`, and the prefixes `if`, `unless` and `changed`. */
 export function register(grunt: Grunt): void {
   const context = sharedContext();
   publishProperties(grunt.config.data, context);
 
-  /** Grunt ignores promises, and takes any value but an Error or false for success. `work` returns the property that it may have set. */
+  /** Grunt ignores promises. `work` returns the property that it may have set. */
   const asynchronous = (work: (task: RunningTask) => Promise<unknown>) =>
     function (this: RunningTask): void {
       const done = this.async();
@@ -40,7 +44,7 @@ export function register(grunt: Grunt): void {
           publishProperties(grunt.config.data, context, typeof property === 'string' ? [property] : []);
           done();
         },
-        (error: unknown) => done(error instanceof Error ? error : new Error(String(error))),
+        (error: unknown) => done(asError(error)),
       );
     };
 
@@ -51,7 +55,7 @@ export function register(grunt: Grunt): void {
       const {
         test,
         settings: { property = task.target, ...options },
-      } = readTarget(task);
+      } = readTarget(grunt, task);
       await condition(property as string, test, options);
       const name = expandText(property as string, context);
       const finding = decisionBehind(name, context) as Finding;
@@ -67,7 +71,7 @@ export function register(grunt: Grunt): void {
     'waitfor',
     'Wait until a condition is true.',
     asynchronous(async (task) => {
-      const { test, settings } = readTarget(task);
+      const { test, settings } = readTarget(grunt, task);
       const { failIf } = settings;
       await waitfor(
         test,
@@ -76,6 +80,12 @@ export function register(grunt: Grunt): void {
       return settings.timeoutProperty;
     }),
   );
+
+  // Grunt takes a bare test for a pattern of files, and under --verbose fails on one that is no string.
+  for (const name of ['condition', 'waitfor'])
+    supplyFiles(grunt, grunt.task._tasks[name] as RegisteredTask, () => []);
+
+  registerChanged(grunt, context);
 
   for (const [prefix, wanted] of [
     ['if', true],

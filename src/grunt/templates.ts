@@ -4,6 +4,8 @@ import { ConditionError } from '../system/condition-error.js';
 /** The objects that we have put into Grunt's config. Anything else there is the user's, and is left alone. */
 const ours = new WeakSet<object>();
 
+export const holdsProperties = (value: unknown): boolean => ours.has(value as object);
+
 function read(name: string, context: Context): string | undefined {
   const value = context.get(name);
   if (!value?.includes('<%')) return value;

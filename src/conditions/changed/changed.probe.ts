@@ -10,7 +10,15 @@ import { count } from '../../system/text/units.js';
 import { cacheDir, recordPath, requireWritable } from './cache.js';
 import { changedFacts } from './facts.js';
 import type { Observation } from './observe.js';
-import { describeQuestion, toQuestion, type ChangedOptions, type Question } from './question.js';
+import {
+  findStaleParts,
+  withFolders,
+  withoutAnyPart,
+  type DividedQuestion,
+  type Division,
+  type Part,
+} from './parts.js';
+import { describeQuestion, toQuestion, type ChangedOptions } from './question.js';
 import { Keeper, type Start } from './record-keeper.js';
 import { readRecord, writeRecord, type SuccessRecord } from './records.js';
 import { changesSinceVersion1 } from './version-1.js';
@@ -37,12 +45,32 @@ function changesSince(record: SuccessRecord, start: Start, context: Context): st
   ];
 }
 
+/** As `changesSince`, for work in parts. A change to one part's files, even to an output, leaves the others alone. */
+function changesToParts(record: SuccessRecord, start: Start, division: Division, context: Context): string[] {
+  const { seen } = start;
+  const inputs = differences(record.inputs, seen.inputs);
+  const outputs = differences(record.outputs, seen.outputs);
+  const facts = changedFacts(withoutAnyPart(record), [...start.ownFacts, ...start.upstreamFacts], context);
+  const { stale, reasons } = findStaleParts(division, record, [...inputs, ...outputs], context.baseDir);
+  if (stale && facts.length === 0) {
+    const given = new Set(stale.flatMap((part) => part.inputs));
+    const files = pathsOf(seen.inputs).filter((path) => withFolders(path).some((one) => given.has(one)));
+    start.partial = { record, files, parts: stale };
+  }
+  return [
+    ...inputs.map(describeDifference),
+    ...facts,
+    ...outputs.map((change) => `the output ${describeDifference(change)}`),
+    ...reasons,
+  ];
+}
+
 /** Words for each reason to run. It also tells the keeper what the work would run on. */
 async function findChanges(
   path: string,
   keeper: Keeper,
   seen: Observation,
-  question: Question,
+  question: DividedQuestion,
   evaluation: Evaluation,
   work: GuardedWork,
 ): Promise<string[]> {
@@ -64,6 +92,8 @@ async function findChanges(
   if (typeof record === 'string') return [record];
   const dependency = work.dryRun ? upstream?.findRun() : undefined;
   if (dependency !== undefined) return [`${dependency} would run first`];
+  if (record.version === 2 && question.division)
+    return changesToParts(record, start, question.division, context);
   if (record.version === 2) return changesSince(record, start, context);
 
   const writtenAt = statIfExists(path)?.mtimeMs ?? 0;
@@ -93,9 +123,9 @@ function findCacheProblem(path: string, context: Context): string | undefined {
 
 /** Whatever is uncertain ends in true: running needlessly costs time, and skipping wrongly ships stale output. */
 export async function checkChanged(
-  options: ChangedOptions,
+  { division, ...options }: ChangedOptions & { division?: Division },
   { context, evaluation }: Scope,
-): Promise<Outcome> {
+): Promise<Outcome & { parts?: Part[] }> {
   const { work } = evaluation;
   const warn = (observed: string): Outcome => {
     warnOnce(observed, evaluation);
@@ -105,8 +135,8 @@ export async function checkChanged(
     return warn('changed is always true here: it keeps records only for the command or task that it guards');
 
   const { baseDir } = context;
-  const question = toQuestion(options);
-  const path = recordPath(work, describeQuestion(question, baseDir), context);
+  const question = { ...toQuestion(options), division };
+  const path = recordPath(work, division?.id ?? describeQuestion(question, baseDir), context);
   const cacheProblem = work.dryRun ? undefined : findCacheProblem(path, context);
   const keeper = new Keeper(path, question, evaluation, work);
   work.keepers.set(path, keeper);
@@ -123,7 +153,8 @@ export async function checkChanged(
   }
 
   const changes = await findChanges(path, keeper, seen, question, evaluation, work);
-  if (changes.length > 0) return { result: true, observed: summarise(changes), files };
+  if (changes.length > 0)
+    return { result: true, observed: summarise(changes), files, parts: keeper.start?.partial?.parts };
   warnOfOutputs(seen, evaluation);
   const observed = `nothing changed in ${count(countOf(seen.inputs), 'input')} since the last success`;
   return { result: false, observed, files };

@@ -7,7 +7,8 @@ import { hashFiles, type Snapshot } from '../../system/files/snapshot.js';
 import { createPacer } from '../../system/timing.js';
 import { hashingProgress } from '../checksum/checksum-files.js';
 import { cacheDir, readStamps, stampsPath, writeStamps } from './cache.js';
-import { describeFilesets, type Question } from './question.js';
+import type { DividedQuestion } from './parts.js';
+import { describeFilesets } from './question.js';
 
 /** Inputs or outputs as they were at one time. */
 export interface Tree extends Listing, Snapshot {
@@ -30,6 +31,7 @@ async function readTree(
   options: Pick<ListOptions, 'isWanted' | 'skips'>,
   evaluation: Evaluation,
   earlier: Tree | undefined,
+  stampsName: string | undefined,
 ): Promise<Tree> {
   const { context, signal, work } = evaluation;
   const { baseDir } = context;
@@ -45,7 +47,7 @@ async function readTree(
   }
   if (listing.paths === '') return { ...listing, hashes: '', unmatched: [...unmatched] };
 
-  const path = stampsPath(describeFilesets(filesets, baseDir), context);
+  const path = stampsPath(stampsName ?? describeFilesets(filesets, baseDir), context);
   const known = earlier ?? readStamps(path);
   const snapshot = await hashFiles(listing, known, baseDir, {
     pacer,
@@ -60,10 +62,20 @@ function cachePrefix({ context }: Evaluation): string {
 }
 
 /** `earlier` saves reading the files that have not been touched since. */
-export function observeOutputs({ outputs }: Question, evaluation: Evaluation, earlier?: Tree): Promise<Tree> {
+export function observeOutputs(
+  { outputs, division }: DividedQuestion,
+  evaluation: Evaluation,
+  earlier?: Tree,
+): Promise<Tree> {
   const cache = cachePrefix(evaluation);
   const filesets = outputs.map((one) => ({ ...one, errorOnMissingDir: false }));
-  return readTree(filesets, { isWanted: (path) => !path.startsWith(cache) }, evaluation, earlier);
+  return readTree(
+    filesets,
+    { isWanted: (path) => !path.startsWith(cache) },
+    evaluation,
+    earlier,
+    division && `outputs of ${division.id}`,
+  );
 }
 
 async function ignoreTestFor({ context, signal }: Evaluation): Promise<Observation['isIgnored']> {
@@ -73,7 +85,7 @@ async function ignoreTestFor({ context, signal }: Evaluation): Promise<Observati
 
 /** Reads the inputs and outputs as they are now. What is an output, or lies in the cache, is no input. */
 export async function observe(
-  question: Question,
+  question: DividedQuestion,
   evaluation: Evaluation,
   earlier?: Observation,
 ): Promise<Observation> {
@@ -86,6 +98,13 @@ export async function observe(
   ]);
   const isWanted = (path: string): boolean => !path.startsWith(cache) && !taken.has(path);
   const isIgnored = question.gitignore ? await ignoreTestFor(evaluation) : undefined;
-  const inputs = await readTree(question.inputs, { isWanted, skips: isIgnored }, evaluation, earlier?.inputs);
+  const stampsName = question.division && `inputs of ${question.division.id}`;
+  const inputs = await readTree(
+    question.inputs,
+    { isWanted, skips: isIgnored },
+    evaluation,
+    earlier?.inputs,
+    stampsName,
+  );
   return { inputs, outputs, isIgnored };
 }

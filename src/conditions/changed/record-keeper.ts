@@ -18,8 +18,9 @@ import { exemptions, findChangedFile, findDisturbance } from './disturbance.js';
 import { hashFacts, hashValues, ownFacts } from './facts.js';
 import { watchInputs } from './input-watch.js';
 import { observe, observeOutputs, type Observation, type Tree } from './observe.js';
+import { partFacts, withoutParts, type DividedQuestion, type Part } from './parts.js';
 import { createProduct, filesBehind } from './product.js';
-import { outputNames, type Question } from './question.js';
+import { outputNames } from './question.js';
 import { writeRecord, type SuccessRecord } from './records.js';
 import { warnOfOutputs } from './warnings.js';
 
@@ -31,8 +32,8 @@ export interface Start {
   upstreamFacts: Fact[];
   /** What its dependencies have made. */
   products(): Promise<Product[]>;
-  /** Set if nothing but input files differs from the last success: its record, and the files to deal with. */
-  partial?: { record: SuccessRecord; files: string[] };
+  /** Set if nothing but input files differs from the last success: its record, and the files or parts to deal with. */
+  partial?: { record: SuccessRecord; files: string[]; parts?: Part[] };
 }
 
 const REWRITES_HINT =
@@ -71,11 +72,11 @@ export class Keeper implements RecordKeeper {
 
   constructor(
     private readonly path: string,
-    private readonly question: Question,
+    private readonly question: DividedQuestion,
     private readonly evaluation: Evaluation,
     private readonly work: GuardedWork,
   ) {
-    this.outputs = outputNames(question);
+    this.outputs = question.division?.locks ?? outputNames(question);
   }
 
   async observe(): Promise<Observation> {
@@ -113,6 +114,8 @@ export class Keeper implements RecordKeeper {
   async open(): Promise<void> {
     this.drop();
     if (!this.start) return;
+    // Now, since a host may end the process as soon as the work fails.
+    await this.keepOtherParts(this.start);
     this.others = [
       ...(await this.start.products()),
       ...(await filesBehind(this.start.ownFacts, this.evaluation)),
@@ -129,7 +132,10 @@ export class Keeper implements RecordKeeper {
     const wasOverlapped = stampOf(this.path) !== undefined;
     this.drop();
     try {
-      if (start && ending.succeeded) await this.recordSuccess(start, ending);
+      const isByParts = start?.partial?.parts !== undefined;
+      if (start && ending.succeeded)
+        await this.recordSuccess(start, { ...ending, usedList: ending.usedList || isByParts });
+      else if (isByParts) await this.keepOtherParts(start);
       else if (start && ending.usedList && !wasOverlapped) await this.keepList(start);
     } catch (error) {
       if (ending.succeeded) this.warn(messageOf(error));
@@ -157,7 +163,11 @@ export class Keeper implements RecordKeeper {
     facts: Fact[],
     reads: SuccessRecord['reads'],
   ): SuccessRecord {
-    const hashes = hashFacts(salt, [...facts, ...upstreamFacts]);
+    const hashes = hashFacts(salt, [
+      ...facts,
+      ...upstreamFacts,
+      ...partFacts(this.question.division?.parts ?? []),
+    ]);
     return { version: 2, salt, ...hashes, reads, inputs: seen.inputs, outputs: seen.outputs };
   }
 
@@ -218,11 +228,12 @@ export class Keeper implements RecordKeeper {
     const { seen, facts, problem } = await this.review(start, usedList);
     if (problem !== undefined) {
       await this.reportBaselines(start.seen, start.ownFacts, problem);
-      return this.warn(problem, REWRITES_HINT);
+      return this.warn(problem, this.question.division ? undefined : REWRITES_HINT);
     }
     await this.reportBaselines(seen, facts);
     warnOfOutputs(seen, this.evaluation);
-    if (this.question.outputs.length > 0 && seen.outputs.paths === '')
+    // Parts say for themselves which outputs they require.
+    if (!this.question.division && this.question.outputs.length > 0 && seen.outputs.paths === '')
       return this.warn('the outputs of changed match no file');
     // What earlier runs made of the other files still depends on what they read.
     const earlier = usedList ? start.partial?.record.reads : undefined;
@@ -240,6 +251,11 @@ export class Keeper implements RecordKeeper {
     const lostOutputs = differences(record.outputs, seen.outputs).some(({ kind }) => kind === 'was deleted');
     if (problem === undefined && !lostOutputs)
       await writeRecord(this.path, { ...record, outputs: seen.outputs, unfinished: files });
+  }
+
+  /** The last success still stands for the parts that are not being done again. */
+  private async keepOtherParts({ partial }: Start): Promise<void> {
+    if (partial?.parts) await writeRecord(this.path, withoutParts(partial.record, partial.parts));
   }
 
   private drop(): void {

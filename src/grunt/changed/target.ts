@@ -1,0 +1,68 @@
+import { invalid } from '../../core/options/faults.js';
+import { valueText } from '../../core/text-form.js';
+import { isRecord, type Options } from '../../core/values.js';
+import type { Grunt, Mapping, RegisteredTask } from '../api.js';
+
+/** One target of a multi-task, with its templates expanded. */
+export interface Target {
+  task: RegisteredTask;
+  name: string;
+  /** How Grunt is asked to run it. */
+  spec: string;
+  /** Whether it is only a list of sources, so that Grunt takes its name for the `dest`. */
+  isList: boolean;
+  /** Its own options over the task's. */
+  options: Options;
+  /** What it holds beside its options and files. */
+  settings: Options;
+  mappings: Mapping[];
+  /** The patterns of the files that all its outputs depend on. */
+  extra: string[];
+}
+
+export const specOf = (words: readonly string[]): string =>
+  words.map((word) => word.replace(/[\\:]/g, '\\$&')).join(':');
+
+const recordOr = (value: unknown): Options => (isRecord(value) ? value : {});
+
+function readPatterns(value: unknown = []): string[] {
+  const patterns: unknown[] = [value].flat(Infinity);
+  if (patterns.every((pattern) => typeof pattern === 'string')) return patterns;
+  throw invalid(`extra must be a pattern or a list of patterns, not ${valueText(value)}`, 'extra');
+}
+
+function extraOfAllTargets(grunt: Grunt): unknown {
+  const { options, ...others } = recordOr(grunt.config.get(['changed']));
+  const { extra, ...otherOptions } = recordOr(options);
+  const [stray] = [...Object.keys(others), ...Object.keys(otherOptions).map((key) => `options.${key}`)];
+  if (stray !== undefined)
+    throw invalid(`the config has changed.${stray}, but changed takes only options.extra`, stray);
+  return extra;
+}
+
+export function readTarget(grunt: Grunt, task: RegisteredTask, name: string, args: string[]): Target {
+  const data = grunt.config.get([task.name, name]);
+  const options = {
+    ...recordOr(grunt.config.get([task.name, 'options'])),
+    ...recordOr(recordOr(data).options),
+  };
+  const settings = Object.entries(recordOr(data)).filter(([key]) => !/^(options|files|src|dest)$/.test(key));
+  const mappings = grunt.task.normalizeMultiTaskFiles(data, name);
+  const extra = [
+    extraOfAllTargets(grunt),
+    // Some plugins have an option of this name that holds no files.
+    [options.extra].flat(Infinity).filter((value) => typeof value === 'string'),
+    recordOr(data).extra,
+    ...new Set(mappings.map(({ orig }) => orig.extra)),
+  ];
+  return {
+    task,
+    name,
+    spec: specOf([task.name, name, ...args]),
+    isList: !isRecord(data),
+    options,
+    settings: Object.fromEntries(settings),
+    mappings,
+    extra: [...new Set(extra.flatMap((value) => readPatterns(value)))],
+  };
+}
