@@ -66,11 +66,13 @@ test('the TypeScript in the pages compiles', async (t) => {
 
 test('the Gruntfile runs', async (t) => {
   const [code, ...others] = blocks('js');
-  const { status, stdout } = await grunt(project(t, { 'Gruntfile.js': code }).install('grunt'), [
-    'condition',
-  ]);
-  t.regex(stdout, /fresh is not set[^]*channel is set/);
-  t.deepEqual([status, others], [0, []]);
+  const p = project(t, { 'Gruntfile.js': code, 'src/a.js': 'var a = 1;', 'assets/logo.svg': '' });
+  p.install('grunt', 'grunt-contrib-concat', 'grunt-contrib-copy', 'grunt-contrib-uglify');
+  t.regex((await grunt(p, ['default', 'condition'])).stdout, /hasAssets is set[^]*channel is set/);
+  p.write('src/a.js', 'var a = 2;');
+  const { status, stdout } = await grunt(p);
+  t.regex(stdout, /skipped copy:assets/);
+  t.deepEqual([status, p.read('dist/app.js'), p.exists('dist/logo.svg'), others], [0, 'var a=2;', true, []]);
 });
 
 test('every command line in the pages is understood', (t) => {

@@ -58,6 +58,9 @@ test('grunt', async (t) => {
   t.deepEqual([p.read('dist/all.txt'), p.read('dist/channel.txt')], ['one\ntwo\n', 'preview']);
   t.regex(await p.run({ BRANCH: 'main' }), /skipped bundle:all/);
   t.is(p.read('dist/channel.txt'), 'stable');
+  p.write('src/b.txt', 'three\n');
+  await p.run();
+  t.is(p.read('dist/loud.txt'), 'ONE\nTHREE\n');
 });
 
 test('node-script', async (t) => {
