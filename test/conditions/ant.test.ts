@@ -18,6 +18,7 @@ function sharing(name) {
 
 const cases = [
   ...fixture('ant-cases.json'),
+  ...fixture('ant-nested-cases.json').map((one) => ({ ...one, id: `nested ${one.id}` })),
   ...sharing('ant-edge-cases.json'),
   ...sharing('ant-selection-cases.json'),
 ];

@@ -50,7 +50,7 @@ const exists = (file: SelectedFile): boolean => 'mode' in file || statIfExists(f
 const TESTS: { [Name in keyof Kinds]: (options: ParsedOptions<Kinds[Name]['options']>) => Test } = {
   filename({ name = '', regex, caseSensitive, negate }) {
     if (regex !== undefined) {
-      const pattern = compileRegExp(regex, caseSensitive ? '' : 'i');
+      const pattern = compileRegExp(regex, caseSensitive ? 'd' : 'di');
       return ({ relative }) => pattern.test(relative) !== negate;
     }
     const rule = { glob: antGlob(name), include: true, dot: true };
@@ -64,7 +64,7 @@ const TESTS: { [Name in keyof Kinds]: (options: ParsedOptions<Kinds[Name]['optio
   },
 
   containsregexp({ expression, caseSensitive, multiline, singleline }) {
-    const flags = [caseSensitive ? '' : 'i', multiline ? 'm' : '', singleline ? 's' : ''];
+    const flags = ['d', caseSensitive ? '' : 'i', multiline ? 'm' : '', singleline ? 's' : ''];
     const pattern = compileRegExp(expression, flags.join(''));
     return (file, pacer) => isFolder(file) || someLineMatches(file.path, pattern, pacer);
   },

@@ -44,7 +44,7 @@ function globMapper(
 }
 
 function regexpMapper({ from, to, caseSensitive, handleDirSep }: Settings): Mapper {
-  const pattern = compileRegExp(from, caseSensitive ? '' : 'i');
+  const pattern = compileRegExp(from, caseSensitive ? 'd' : 'di');
   return (source) => {
     const match = pattern.exec(handleDirSep ? withSlashes(source) : source);
     if (!match) return [];

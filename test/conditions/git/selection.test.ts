@@ -1,5 +1,5 @@
-import fs from 'node:fs';
 import test from 'ava';
+import fs from 'node:fs';
 import { parseExpression } from '../../../src/conditions/expression/parse.js';
 import { gitchanged } from '../../../src/index.js';
 import { project, refusal } from '../../helpers/files.js';
@@ -89,4 +89,13 @@ test('a pattern that could never match is an error', async (t) => {
       p.evaluate(parseExpression(source)),
       refusal('INVALID_OPTION', /env.NO_DIR.* not set/),
     );
+});
+
+test('a deleted file counts if a selector can no longer judge it', async (t) => {
+  const p = repository(t, FILES);
+  p.remove('shared/z.js');
+  const isChanged = (select) => p.evaluate(gitchanged('HEAD', { dir: 'shared', select }));
+  t.true(await isChanged({ contains: { text: '1' } }));
+  t.true(await isChanged({ size: { value: 0, when: 'more' } }));
+  t.false(await isChanged({ filename: { name: '*.md' } }));
 });
