@@ -1,5 +1,5 @@
 import { otherCases } from './letter-case.js';
-import { readNamedClass } from './named-classes.js';
+import { allBut, readNamedClass } from './named-classes.js';
 import { NotJava, type Reader } from './reader.js';
 
 const CONTROLS: Record<string, number> = { a: 7, e: 27, f: 12, n: 10, r: 13, t: 9 };
@@ -115,12 +115,13 @@ function readOperand(reader: Reader, isFirst: boolean): string {
 
 /** What follows a `[`, with its unions and intersections, as a class for JavaScript's `v` flag. */
 export function readClass(reader: Reader): string {
-  const negation = reader.peekRaw() === '^' ? reader.takeRaw() : '';
+  const isNegated = reader.peekRaw() === '^';
+  if (isNegated) reader.takeRaw();
   const operands = [readOperand(reader, true)];
   while (reader.accept('&&')) operands.push(readOperand(reader, false));
   reader.expect(']');
   if (operands.every((members) => members === '')) throw new NotJava('a class is empty');
   if (operands.includes('')) reader.refuse('&& with nothing on one side');
   const inside = operands.length === 1 ? operands : operands.map((members) => `[${members}]`);
-  return `[${negation}${inside.join('&&')}]`;
+  return isNegated ? allBut(inside.join('&&')) : `[${inside.join('&&')}]`;
 }

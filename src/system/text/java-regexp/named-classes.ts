@@ -9,6 +9,9 @@ const IGNORABLE = '\\x00-\\x08\\x0e-\\x1b\\x7f-\\x9f\\p{Cf}';
 export const UNICODE_WORD = '\\p{Alphabetic}\\p{M}\\p{Nd}\\p{Pc}\\p{Join_Control}';
 export const VERTICAL_SPACE = '\\n-\\r\\x85\\u2028\\u2029';
 
+/** Node 20 gets `[^…]` wrong in a loop when it leaves no character, or all of them. */
+export const allBut = (members: string): string => `[[\\s\\S]--[${members}]]`;
+
 type Table = Record<string, string>;
 
 /** Each POSIX class, in ASCII and in Unicode. */
@@ -163,5 +166,5 @@ function membersOf(letter: string, reader: Reader): string | undefined {
 export function readNamedClass(letter: string, reader: Reader): string | undefined {
   const members = membersOf(letter.toLowerCase(), reader);
   if (members === undefined) return undefined;
-  return letter === letter.toLowerCase() ? `[${members}]` : `[^${members}]`;
+  return letter === letter.toLowerCase() ? `[${members}]` : allBut(members);
 }
