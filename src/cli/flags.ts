@@ -12,7 +12,7 @@ export interface Flag {
   build(value: string): Condition;
 }
 
-function envFlag(assignment: string): Condition {
+export function envFlag(assignment: string): Condition {
   const [name, value] = splitAssignment(assignment);
   if (name.endsWith('!'))
     throw usage(

@@ -9,11 +9,11 @@ import { readProperties } from '../system/properties/read.js';
 import { parseArguments, type Invocation } from './args.js';
 import { findConfig, loadConfig } from './config.js';
 import { guardCommand } from './guard-command.js';
-import type { Plan } from './plan.js';
+import { waits, type Plan } from './plan.js';
 import { print } from './print.js';
 import { stderr } from './stderr.js';
 import { readTest } from './terms.js';
-import { splitAssignment } from './usage.js';
+import { splitAssignment, usage } from './usage.js';
 
 /** Makes the shared context before any config does, so that both see `-D` and `--platform`. */
 function openContext({ options, properties }: Invocation): Context {
@@ -31,9 +31,17 @@ function openContext({ options, properties }: Invocation): Context {
 }
 
 /** The conditions with the config's own, if there is a config. */
-async function configuredVocabulary({ options }: Invocation): Promise<Vocabulary | undefined> {
+async function configuredVocabulary(
+  { options }: Invocation,
+  context: Context,
+): Promise<Vocabulary | undefined> {
   const path = findConfig(options.config, process.cwd());
-  return path === undefined ? undefined : vocabularyWith(Object.values(await loadConfig(path)));
+  if (path === undefined) return undefined;
+  const propertiesBefore = context.store.properties.size;
+  const exported = await loadConfig(path);
+  if (options.config !== undefined && context.store.properties.size === propertiesBefore)
+    (await import('./idle-config.js')).reportIfIdle(options.config, exported, context);
+  return vocabularyWith(Object.values(exported));
 }
 
 /** Loading a config is slow, so unless one is named, that waits until a word turns out to be unknown. */
@@ -41,7 +49,8 @@ async function planOf(
   invocation: Invocation,
   context: Context,
 ): Promise<{ plan: Plan; usesConfig: boolean }> {
-  const named = invocation.options.config === undefined ? undefined : await configuredVocabulary(invocation);
+  const named =
+    invocation.options.config === undefined ? undefined : await configuredVocabulary(invocation, context);
   try {
     return {
       plan: readTest(invocation, named ?? vocabularyWith(), context),
@@ -50,7 +59,7 @@ async function planOf(
   } catch (error) {
     const isUnknownName = error instanceof ConditionError && error.code === 'UNKNOWN_NAME';
     if (named || !isUnknownName) throw error;
-    const found = await configuredVocabulary(invocation);
+    const found = await configuredVocabulary(invocation, context);
     if (!found) throw error;
     return { plan: readTest(invocation, found, context), usesConfig: true };
   }
@@ -65,16 +74,26 @@ async function dispatch(invocation: Invocation, context: Context): Promise<Watch
   return (await import('./watch-command.js')).watchCommand(invocation, plan, context, config);
 }
 
+/** To other tools -v is verbose and -h a host. Printing and exiting with 0 would pass for work that was done. */
+function refuseHiddenWork({ mode, options, words, rest }: Invocation): void {
+  const hasWork = (rest ?? options.then ?? options.else ?? options.start) !== undefined;
+  if (options.version && (hasWork || words.some(Boolean)))
+    throw usage('-v (--version) prints the version, and goes with nothing else. To see more, use --explain');
+  if (options.help && mode === 'guard' && (hasWork || waits(options)))
+    throw usage('-h (--help) prints the help, and goes with no command or wait. Try run-if --help alone');
+}
+
 /** Resolves to the exit status. */
 export async function main(argv: readonly string[]): Promise<number> {
   const invocation = parseArguments(argv);
   const { options, words } = invocation;
+  refuseHiddenWork(invocation);
   if (options.version) return print(manifest.version);
   const context = openContext(invocation);
   if (options.help) {
     const { helpText } = await import('./help.js');
     const topic = invocation.mode === 'task' ? undefined : words.find(Boolean);
-    const vocabulary = (await configuredVocabulary(invocation)) ?? vocabularyWith();
+    const vocabulary = (await configuredVocabulary(invocation, context)) ?? vocabularyWith();
     return print(helpText(topic, vocabulary));
   }
   if (!options.watch) return (await dispatch(invocation, context)) as number;

@@ -118,6 +118,10 @@ function withUntil(items: readonly Item[]): { guards: Test[]; stages: Stage[] } 
   return { guards, stages: next.stop === undefined ? stages : [...stages, next] };
 }
 
+const WAITING = ['wait', 'timeout', 'interval', 'hold', 'start', 'until', 'fail-if'] as const;
+
+export const waits = (options: OptionValues): boolean => WAITING.some((name) => options[name] !== undefined);
+
 export function toPlan(items: readonly Item[], options: OptionValues): Plan {
   const { rest, failIfs } = takeFailIfs(items);
   const any = options.any ?? false;
@@ -128,15 +132,7 @@ export function toPlan(items: readonly Item[], options: OptionValues): Plan {
   if (test === undefined && !options.until)
     throw usage('no condition was given. Try run-if --os unix -- COMMAND, or see run-if --help');
   if (options.stop && !options.start) throw usage('--stop goes only with --start');
-  const waits =
-    options.wait ??
-    options.timeout ??
-    options.interval ??
-    options.hold ??
-    options.start ??
-    options.until ??
-    options['fail-if'];
-  if (test !== undefined && !waits) return { guard: test, stages: [], failIf: undefined, test };
+  if (test !== undefined && !waits(options)) return { guard: test, stages: [], failIf: undefined, test };
 
   const sorted = options.until ? withUntil(rest) : withoutUntil(rest, any);
   if (sorted.stages.some(({ start, stop }) => stop !== undefined && start.length === 0))

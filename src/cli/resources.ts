@@ -1,6 +1,27 @@
 import { fileURLToPath } from 'node:url';
-import { available, http, mysql, postgres, redis, socket } from '../conditions/built-ins.js';
+import { and, available, http, mysql, postgres, redis, socket } from '../conditions/built-ins.js';
 import type { Condition } from '../core/condition.js';
+import { usage } from './usage.js';
+
+/** A `|` that stands before another resource or a port, as start-server-and-test joins them. */
+const JOINT = /\s*\|\s*(?=[a-z][\w+-]*:\/\/|(?:tcp|socket|file):)|(?<!\?.*)\|(?=(?:[\w.-]*:)?\d+(?:$|[|/]))/;
+
+/** One condition for the resources that a word joins with `|`. `build` makes that for one, or gives undefined. */
+export function parseJoined(
+  word: string,
+  build: (part: string) => Condition | undefined,
+): Condition | undefined {
+  const [first = '', ...others] = word.split(JOINT);
+  const head = build(first);
+  if (!head || others.length === 0) return head;
+  return and(head, ...others.map((part) => build(part) ?? refuse(part)));
+}
+
+function refuse(part: string): never {
+  throw usage(
+    `'${part}' is joined to a resource with |, but is none itself. Write it as a URL, or as tcp:PORT`,
+  );
+}
 
 /**
  * The condition for a database's URL or one of wait-on's resource strings, if `word` is one.

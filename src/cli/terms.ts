@@ -1,29 +1,17 @@
 import { not } from '../conditions/built-ins.js';
-import { isBuiltInName } from '../conditions/expression/names.js';
 import { parseExpression, type Vocabulary } from '../conditions/expression/parse.js';
 import type { Test } from '../core/condition.js';
 import type { Context } from '../core/context.js';
 import { ConditionError } from '../system/condition-error.js';
-import { resolvePath } from '../system/files/paths.js';
-import { statIfExists } from '../system/files/stat.js';
-import { which } from '../system/process/which.js';
 import { nearest } from '../system/text/spelling.js';
 import { FORGOT_DASHES, requireValue, type Invocation, type Mark } from './args.js';
-import { allFlags, findFlag } from './flags.js';
+import { allFlags, envFlag, findFlag } from './flags.js';
 import { GROUPED_FLAGS, GroupedFlags, isGrouped, leaderOf } from './grouped-flags.js';
 import { OPTIONS } from './options.js';
-import { toPlan, type Item, type Plan } from './plan.js';
-import { parseResource } from './resources.js';
+import { toPlan, waits, type Item, type Plan } from './plan.js';
+import { parseJoined, parseResource } from './resources.js';
+import { AFTER_LINE, StrayWords } from './stray-words.js';
 import { splitAssignment, usage } from './usage.js';
-
-const AFTER_LINE =
-  'A shell line needs "double quotes" around it, and the command or its arguments need -- before them.';
-
-function strayWord(word: string, advice: string): ConditionError {
-  const message = `'${word}' is not a condition. ${advice}`;
-  const mayBeProperty = /^[\w.-]+$/.test(word);
-  return usage(mayBeProperty ? `${message} To test a property, use --isset ${word}.` : message);
-}
 
 /** Turns the words of a command line into conditions. */
 class TermReader {
@@ -31,48 +19,54 @@ class TermReader {
   private readonly hasCommand: boolean;
   private readonly wordsAfterLine: number;
   private readonly markAt: (remaining: number) => Mark | undefined;
+  private readonly stray: StrayWords;
   private grouped = new GroupedFlags();
+  private isAwaited: boolean;
+  private negations = 0;
 
   constructor(
-    { words, marks, beforeLine = words.length, rest, options }: Invocation,
+    invocation: Invocation,
     private readonly vocabulary: Vocabulary,
-    private readonly context: Context,
+    context: Context,
   ) {
+    const { words, marks, beforeLine = words.length, rest, options } = invocation;
     this.queue = [...words];
     this.markAt = (remaining) => marks.get(words.length - remaining - 1);
     this.wordsAfterLine = words.length - beforeLine;
     this.hasCommand = (rest ?? options.then ?? options.else) !== undefined;
+    this.isAwaited = waits(options) && !options.until;
+    this.stray = new StrayWords(invocation, this.hasCommand, vocabulary, context);
   }
 
   /** The conditions, with the options whose place matters between them. */
   all(): Item[] {
     const items: (() => Item)[] = [];
-    let negations = 0;
     while (this.queue.length > 0) {
       const word = this.queue.shift();
       const mark = this.markAt(this.queue.length);
       if (mark) items.push(() => mark);
       if (mark?.name === 'until' || mark?.name === 'fail-if') {
-        if (negations > 0) throw usage(`--not goes after --${mark.name}, right before its condition`);
-        if (mark.name === 'until') this.startGroups();
+        if (this.negations > 0) throw usage(`--not goes after --${mark.name}, right before its condition`);
+        if (mark.name === 'until') this.startStage();
       }
-      if (word === '--not') negations++;
+      if (word === '--not') this.negations++;
       if (word === undefined || word === '--not') continue;
       const build = this.term(word);
-      const isNegated = negations % 2 === 1;
+      const isNegated = this.negations % 2 === 1;
       if (build) items.push(() => ({ test: isNegated ? not(build()) : build() }));
-      else if (negations > 0)
+      else if (this.negations > 0)
         throw usage(
           `--not cannot go before this ${word}, which adds to the first ${leaderOf(word)}. To leave files out, write ${leaderOf(word)} "!GLOB"`,
         );
-      negations = 0;
+      this.negations = 0;
     }
-    if (negations > 0) throw usage('--not needs a condition after it, as in --not --ci');
+    if (this.negations > 0) throw usage('--not needs a condition after it, as in --not --ci');
     this.grouped.check();
     return items.map((build) => build());
   }
 
-  private startGroups(): void {
+  private startStage(): void {
+    this.isAwaited = true;
     this.grouped.check();
     this.grouped = new GroupedFlags();
   }
@@ -85,7 +79,9 @@ class TermReader {
       if (label === undefined && inline !== undefined) throw usage(`${flag} takes no value`);
       return this.grouped.add(flag, label === undefined ? '' : this.valueOf(flag, label, inline));
     }
-    const test = word.startsWith('-') ? this.flag(word) : (parseResource(word) ?? this.expression(word));
+    const test = word.startsWith('-')
+      ? this.flag(word)
+      : (parseJoined(word, parseResource) ?? this.expression(word));
     return () => test;
   }
 
@@ -102,7 +98,10 @@ class TermReader {
     const flag = spelling.startsWith('--') ? findFlag(name, this.vocabulary) : undefined;
     if (!flag) throw this.unknownFlag(spelling);
     if (!flag.value && inline !== undefined) throw usage(`${spelling} takes no value`);
-    return flag.build(flag.value ? this.valueOf(spelling, flag.value, inline) : '');
+    const value = flag.value ? this.valueOf(spelling, flag.value, inline) : '';
+    if (name === 'env') this.stray.afterEnvFlag(value, this.queue[0]);
+    const takesAddress = ['http', 'socket', 'postgres', 'mysql', 'redis'].includes(name);
+    return (takesAddress && parseJoined(value, (part) => flag.build(part))) || flag.build(value);
   }
 
   private unknownFlag(spelling: string): ConditionError {
@@ -132,25 +131,6 @@ class TermReader {
     return new ConditionError('UNKNOWN_NAME', `unknown option ${spelling}. ${advice.join(' ')}`);
   }
 
-  /** A lone word is the name of a property. But an unset one is false, so a word that is more likely a slip is refused. */
-  private refuseStrayWord(word: string): void {
-    const { baseDir, env } = this.context;
-    if (this.vocabulary.has(word)) {
-      const forms = findFlag(word, this.vocabulary) ? `--${word} or "${word}(…)"` : `"${word}(…)"`;
-      throw usage(`${word} is a condition: write ${forms}`);
-    }
-    if (this.isAfterLine()) throw strayWord(word, AFTER_LINE);
-    if (/^([\w.-]+:)?\d+$/.test(word))
-      throw usage(`'${word}' is not a condition. Did you mean --socket ${word}?`);
-    if (!this.hasCommand || which(word, baseDir, env))
-      throw strayWord(word, 'If it is the command, put -- before it.');
-    if (/[/\\:*]/.test(word) || statIfExists(resolvePath(baseDir, word)))
-      throw strayWord(
-        word,
-        'For a file use --available. If a shell has expanded a glob, put "double quotes" around it.',
-      );
-  }
-
   private isAfterLine(): boolean {
     return this.queue.length < this.wordsAfterLine;
   }
@@ -158,13 +138,16 @@ class TermReader {
   private expression(word: string): Test {
     if (word.trim() === '')
       throw usage('a condition is empty. Has a shell expanded a variable that is not set?');
-    if (/^\w+=[^='"]*$/.test(word))
-      throw usage(`'${word}' is not a condition. Did you mean --env ${word}, or -D${word}?`);
+    if (/^\w+=(?!=)/.test(word) && !/&&|\|\|/.test(word)) return envFlag(word);
     const following = this.queue[0] ?? '';
     if (/^([=!]=|&&|\|\|)/.test(following))
       throw usage(`an expression has to be one argument: put "double quotes" around ${word} ${following} …`);
-    const isLoneWord = /^[\w./\\:@*-]+$/.test(word) && word !== 'true' && word !== 'false';
-    if (isLoneWord && !isBuiltInName(word) && !this.context.has(word)) this.refuseStrayWord(word);
+    const place = {
+      isAfterLine: this.isAfterLine(),
+      isAwaited: this.isAwaited,
+      isNegated: this.negations % 2 === 1,
+    };
+    this.stray.check(word, place);
     try {
       return parseExpression(word, this.vocabulary);
     } catch (error) {

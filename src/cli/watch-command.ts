@@ -14,6 +14,7 @@ import { readBranches } from './branches.js';
 import { checkOptions, guardCommand } from './guard-command.js';
 import type { OptionValues } from './options.js';
 import type { Plan } from './plan.js';
+import { AFTER_LINE } from './stray-words.js';
 import { usage } from './usage.js';
 import { servicesOf } from './wait-command.js';
 
@@ -104,8 +105,10 @@ export function watchCommand(
   const { options } = invocation;
   checkOptions(options);
   const { whenTrue } = readBranches(invocation);
-  if (!mayAskChanged(whenTrue ? plan.test : (plan.guard ?? plan.test)))
-    throw usage('--watch needs --changed GLOB, to know which files to watch');
+  if (!mayAskChanged(whenTrue ? plan.test : (plan.guard ?? plan.test))) {
+    const problem = '--watch needs --changed GLOB, to know which files to watch';
+    throw usage(options.then === undefined ? problem : `${problem}. ${AFTER_LINE}`);
+  }
   if (!whenTrue && !options.start)
     throw usage('--watch needs something to run: -- COMMAND, --then or --start');
   const idle = !whenTrue && (['else', 'set', 'json', 'explain'] as const).find((name) => options[name]);

@@ -1,5 +1,6 @@
 import type { Context } from '../core/context.js';
 import { defineCondition } from '../core/define.js';
+import { warnIfVariable } from '../core/output/warnings.js';
 import { quote } from '../system/text/quote.js';
 
 /**
@@ -28,6 +29,7 @@ export const isset = defineCondition({
   options: { property: { type: 'string', required: true, help: 'the name of the property' } },
   short: ['property'],
   test({ property }, { context }) {
+    warnIfVariable(property, context);
     const result = context.has(property);
     // Only the name was asked about, so a value that may be private stays out of the log.
     return { result, observed: result ? `${property} is set` : describeProperty(property, context) };

@@ -8,6 +8,7 @@ import { blaming, invalid } from './options/faults.js';
 import { nameOptions } from './options/naming.js';
 import type { Declarations, GivenOptions, ParsedOptions } from './options/types.js';
 import { isSecretName } from './output/secrets.js';
+import { warnIfVariable } from './output/warnings.js';
 import { callText, valueText } from './text-form.js';
 import { isRecord, type Options } from './values.js';
 
@@ -164,6 +165,7 @@ export function defineCondition<
     const { context } = scope;
     const unset = new Set<string>();
     const expanded = expandOptions(options, this.options, context, unset);
+    for (const property of unset) warnIfVariable(property, context);
     const parsed = convertOptions(options, expanded, { context, unset });
     const outcome = toOutcome(await declaration.test(parsed, scope), unset);
     return {

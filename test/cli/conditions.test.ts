@@ -1,6 +1,6 @@
 import test from 'ava';
 import { project } from '../helpers/files.js';
-import { node, BIN, runIf } from '../helpers/processes.js';
+import { BIN, node, runIf } from '../helpers/processes.js';
 
 const FILES = { a: '', 'package.json': { scripts: { build: '' } } };
 const words = (line) => (Array.isArray(line) ? line : line.split(' ').filter(Boolean));
@@ -38,7 +38,7 @@ for (const [line, message] of [
   ['--ci --then --else b', /--then needs a value/],
   ['--ci --then a --then b', /given twice/],
   ['--ci=true', /takes no value/],
-  ['--os linux', /os\(\{name: 'linux'\}\)/],
+  ['--os freebsd', /os\(\{name: 'freebsd'\}\)/],
   ['--equals a', /write it as an expression/],
   ["avialable('a')", /Did you mean 'available'/],
   ["os({famly:'unix'})", /Did you mean 'family'/],
@@ -61,7 +61,6 @@ for (const [line, message] of [
   ['--ci --then a --else b --watch', /need -- before them/],
   ['--ci -- --quiet node', /own options go before --/],
   ['--wait localhost:3000 -- node', /Did you mean --socket localhost:3000/],
-  ['NODE_ENV=production -- node', /Did you mean --env NODE_ENV=production/],
   ['process.env.CI -- node', /Did you mean env.CI/],
   ['--not-ci -- node', /Did you mean --not --ci/],
   [['', '--', 'node'], /a condition is empty/],

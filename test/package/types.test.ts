@@ -1,6 +1,6 @@
+import test from 'ava';
 import fs from 'node:fs';
 import { join } from 'node:path';
-import test from 'ava';
 import { project, ROOT } from '../helpers/files.js';
 import { typeErrors } from '../helpers/typescript.js';
 
@@ -28,7 +28,7 @@ const own = r.defineCondition({
 own(1, { mode: 'b' });
 
 ${[
-  "r.os({ family: 'linux' })",
+  "r.os({ family: 'freebsd' })",
   "r.os('widnows')",
   "r.os({ famly: 'unix' })",
   "r.http('http://a', { staus: 200 })",

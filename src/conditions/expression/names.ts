@@ -2,6 +2,7 @@ import type { Condition, Outcome, Subject } from '../../core/condition.js';
 import type { Context } from '../../core/context.js';
 import { createCondition } from '../../core/define.js';
 import { expandText } from '../../core/expand.js';
+import { warnIfVariable } from '../../core/output/warnings.js';
 import { isFalseWord } from '../../core/values.js';
 import { ConditionError } from '../../system/condition-error.js';
 import { quote } from '../../system/text/quote.js';
@@ -34,10 +35,10 @@ export function truthOf({ name }: Name): Condition {
     name: 'expression',
     subject: subjectOf([name]),
     toString: () => name,
-    check: ({ context }) => ({
-      result: !isFalseWord(context.get(name) ?? ''),
-      observed: describeProperty(name, context),
-    }),
+    check({ context }) {
+      warnIfVariable(name, context);
+      return { result: !isFalseWord(context.get(name) ?? ''), observed: describeProperty(name, context) };
+    },
   });
 }
 
@@ -49,11 +50,14 @@ export function comparison(left: Name | string, operator: '==' | '!=', right: Na
     subject: subjectOf([left, right].flatMap((side) => (side instanceof Name ? side.name : []))),
     toString: () => `${text(left)} ${operator} ${text(right)}`,
     check({ context }): Outcome {
+      for (const side of [left, right]) if (side instanceof Name) warnIfVariable(side.name, context);
       if (left instanceof Name && right instanceof Name) refuseIfUnquotedText(right.name, context);
       const sides = [left, right];
+      const unset = new Set<string>();
       const [a, b] = sides.map((side) =>
-        side instanceof Name ? context.get(side.name) : expandText(side, context),
+        side instanceof Name ? context.get(side.name) : expandText(side, context, unset),
       );
+      for (const name of unset) warnIfVariable(name, context);
       const seen = sides.flatMap((side) =>
         side instanceof Name ? describeProperty(side.name, context) : [],
       );
@@ -75,6 +79,7 @@ export function readingNames(inner: Condition, names: readonly string[], source:
     ...inner,
     toString: () => source,
     check(scope) {
+      for (const name of names) warnIfVariable(name, scope.context);
       const unset = names.find((name) => !scope.context.has(name));
       if (unset === undefined || ANSWERS_UNSET.includes(inner.name) || 'ifUnknown' in inner.options)
         return inner.check(scope);

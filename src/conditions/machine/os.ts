@@ -6,11 +6,20 @@ import {
   nodeArch,
   nodeName,
   UNIX_NAMES,
+  type Platform,
 } from '../../system/operating-systems.js';
+
+/** The words that Node's users know, which Ant has no families for. */
+const COMMON_NAMES = ['linux', 'darwin', 'macos', 'win32'] as const;
+
+function isOfFamily({ name }: Platform, family: string): boolean {
+  if (COMMON_NAMES.some((one) => one === family)) return nodeName(family) === name;
+  return (FAMILIES_OF.get(name) ?? ['unix']).includes(family);
+}
 
 /**
  * True when the operating system matches every option given, in any letter case. macOS is both `mac` and
- * `unix`. Linux is a `name`, not a family. Names and architectures match in Java's spelling and in Node's.
+ * `unix`. `linux`, `darwin`, `macos` and `win32` stand where a family does. Names and architectures match in Java's spelling and in Node's.
  * @example os({ family: 'unix', arch: 'arm64' })
  */
 export const os = defineCondition({
@@ -20,7 +29,7 @@ export const os = defineCondition({
   options: {
     family: {
       type: 'string',
-      values: FAMILIES,
+      values: [...FAMILIES, ...COMMON_NAMES],
       help: 'the family',
       hint(value: string) {
         const name = nodeName(value);
@@ -38,8 +47,7 @@ export const os = defineCondition({
   short: ['family'],
   test({ family, name, arch, version }, { context: { platform } }) {
     const checks: [actual: string, wanted: string, matches: boolean][] = [];
-    if (family)
-      checks.push([platform.name, family, (FAMILIES_OF.get(platform.name) ?? ['unix']).includes(family)]);
+    if (family) checks.push([platform.name, family, isOfFamily(platform, family)]);
     if (name !== undefined) checks.push([platform.name, name, hasName(platform, name)]);
     if (arch !== undefined) checks.push([platform.arch, arch, nodeArch(arch) === platform.arch]);
     if (version !== undefined)

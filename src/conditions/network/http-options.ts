@@ -8,6 +8,8 @@ const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS', 'TR
 
 function parseUrl(url: string | { href: string }): string {
   const text = typeof url === 'string' ? url : String((Object(url) as { href?: string }).href);
+  if (/\|\s*https?(-get)?:\/\//i.test(text))
+    throw invalid('this is several URLs joined by |. Give each its own http(…), or write %7C for a plain |');
   if (/^https?:\/\//i.test(text) && URL.canParse(text)) return text;
   // What stands before an @ may be a password, however broken the URL is.
   const shown = text.replace(/:[^/].*@/s, ':***@');

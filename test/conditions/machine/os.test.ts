@@ -1,5 +1,6 @@
 import test from 'ava';
 import { createContext, evaluate, os } from '../../../src/index.js';
+import { FAMILIES } from '../../../src/system/operating-systems.js';
 import { refusal } from '../../helpers/files.js';
 
 const on = (platform, condition) => evaluate(condition, { context: createContext({ platform }) });
@@ -21,8 +22,7 @@ for (const [platform, families] of Object.entries({
 })) {
   test(`${platform} is ${families}`, async (t) => {
     const found = [];
-    for (const family of os.signature.options.family.values)
-      if (await on(platform, os(family))) found.push(family);
+    for (const family of FAMILIES) if (await on(platform, os(family))) found.push(family);
     t.deepEqual(found, families);
   });
 }
@@ -37,7 +37,7 @@ test("names and architectures match in Java's spelling and in Node's", async (t)
 });
 
 test('a wrong family or platform points to the right word', (t) => {
-  t.throws(() => os('linux'), refusal('INVALID_OPTION', /os\(\{name: 'linux'\}\)/));
-  t.throws(() => os('win32'), refusal('INVALID_OPTION', /Did you mean 'windows'/));
+  t.throws(() => os('freebsd'), refusal('INVALID_OPTION', /os\(\{name: 'freebsd'\}\)/));
+  t.throws(() => os('Windows 11'), refusal('INVALID_OPTION', /Did you mean 'windows'/));
   t.throws(() => createContext({ platform: 'widnows' }), refusal('INVALID_OPTION', /Did you mean 'windows'/));
 });
