@@ -17,7 +17,7 @@ function typesOfItem(value: unknown): string[] {
   if (typeof value === 'function') return 'then' in value ? ['task'] : ['task', 'mapper', 'condition'];
   if (!isRecord(value)) return [];
   if (value.kind === 'run-if task') return ['task'];
-  if ('dir' in value) return ['fileset'];
+  if ('dir' in value || 'file' in value) return ['fileset'];
   return MAPPER_TYPES.includes(String(value.type)) ? ['mapper'] : [];
 }
 

@@ -90,7 +90,9 @@ function readArguments(
   if (values.some(isCondition)) throw invalid('takes options, not a condition');
   const last = values.at(-1);
   const isFileset =
-    isRecord(last) && 'dir' in last && options[short[values.length - 1] ?? '']?.type === 'files';
+    isRecord(last) &&
+    ('dir' in last || ('file' in last && !('file' in options))) &&
+    options[short[values.length - 1] ?? '']?.type === 'files';
   const named = isRecord(last) && !isFileset ? (values.pop() as Options) : {};
   if (values.length > short.length) {
     const objectForm = `({${Object.keys(options).join(', ')}})`;

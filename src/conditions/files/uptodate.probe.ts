@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import type { Outcome, Scope } from '../../core/condition.js';
+import { warnOnce } from '../../core/output/warnings.js';
 import { ConditionError } from '../../system/condition-error.js';
 import type { Fileset } from '../../system/files/fileset.js';
 import type { Mapper } from '../../system/files/mapper.js';
@@ -74,12 +75,15 @@ export async function compareTimes(
     );
   }
   if (stale !== undefined) return { result: false, observed: stale };
-  if (compared === 0)
-    return {
-      result: true,
-      observed:
-        unmapped > 0 ? `the mapper matches none of ${count(unmapped, 'source')}` : 'no source file matches',
-    };
+  if (compared === 0 && unmapped === 0) return { result: true, observed: 'no source file matches' };
+  if (compared === 0) {
+    const observed = `the mapper matches none of ${count(unmapped, 'source')}`;
+    warnOnce(
+      scope.context,
+      `${observed}, so uptodate is true. Write folders with / in its from, or set handleDirSep`,
+    );
+    return { result: true, observed };
+  }
   const subject = mapper ? 'the targets are' : `${show(targetFile ?? '')} is`;
   return { result: true, observed: `${subject} as new as ${count(compared, 'source')}` };
 }

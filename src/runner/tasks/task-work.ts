@@ -43,6 +43,7 @@ export function workOf(node: TaskNode, context: Context, run: Run, pool: Service
     settings: settingsOf(node, context, run),
     definedIn: [...definedIn, ...callers],
     properties: () => [...given.keys(), ...settled.propertiesBefore(node)],
+    hasOneGuard: test !== undefined,
     upstream: settled.upstreamOf(node),
     services: test === undefined ? undefined : pool?.neededBy(node).map((one) => describeService(one, run)),
     version1: {

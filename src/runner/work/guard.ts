@@ -1,10 +1,18 @@
 import { createAccessLog } from '../../core/build-context/access-log.js';
-import { isCondition, type Evaluation, type Finding, type Test } from '../../core/condition.js';
+import {
+  isCondition,
+  type Condition,
+  type Evaluation,
+  type Finding,
+  type Test,
+} from '../../core/condition.js';
 import { assess } from '../../core/evaluate.js';
+import { isTemplate } from '../../core/expand.js';
 import { FORCED, type GuardedWork, type OnBaseline, type Product } from '../../core/guarded-work.js';
 import { say } from '../../core/output/say.js';
 import { reasonFor } from '../../core/output/wording.js';
 import { flatten, plan, reusing, settle } from '../../core/settle.js';
+import { identityOf } from '../../core/text-form.js';
 import { ConditionError } from '../../system/condition-error.js';
 import { describeCommand, type Command } from '../../system/process/command.js';
 import { printable } from '../../system/text/quote.js';
@@ -31,6 +39,11 @@ export interface Performance {
 let generation = 0;
 
 const isNamed = ({ test }: Finding, name: string): boolean => isCondition(test) && test.name === name;
+
+/** A function may return another `changed` on another day, and a template may name other files. */
+const mayAskOtherwise = (finding: Finding): boolean =>
+  typeof finding.test === 'function' ||
+  (isNamed(finding, 'changed') && isTemplate(identityOf((finding.test as Condition).options)));
 
 /** Decides about one piece of work, and keeps its `changed` records in step with it. */
 export class Guard {
@@ -151,8 +164,8 @@ export class Guard {
   /** Evaluates each `changed` that the test never got to, so that no record outlives the work. */
   private coverUnreached(): Promise<void> {
     this.covered ??= this.settleSkipped('changed').then((isComplete) => {
-      // A function may return a `changed` on one day and not on the next.
-      this.mayHaveOtherRecords = !isComplete || this.nodes.some(({ test }) => typeof test === 'function');
+      this.mayHaveOtherRecords =
+        !isComplete || this.work.hasOneGuard === true || this.nodes.some(mayAskOtherwise);
     });
     return this.covered;
   }

@@ -19,6 +19,8 @@ export interface Work {
   properties(): Iterable<string>;
   /** Set if the host cannot tell which steps come before the work, so that any property may be meant for it. */
   mayUseAnyProperty?: boolean;
+  /** Set if it is never asked about by two guards in turn, so that any other record of it is outdated by a run. */
+  hasOneGuard?: boolean;
   upstream?: Upstream;
   /** The servers that it uses, each with the test of its readiness. */
   services?: readonly { work: Work; test: Test; context: Context }[];

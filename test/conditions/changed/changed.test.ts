@@ -1,8 +1,10 @@
-import fs from 'node:fs';
 import test from 'ava';
 import fc from 'fast-check';
+import fs from 'node:fs';
 import { and, changed, not, or, run, task } from '../../../src/index.js';
 import { onWindows, project } from '../../helpers/files.js';
+import { runOne } from '../../helpers/guarded.js';
+import { runIf } from '../../helpers/processes.js';
 import { unprivileged } from '../../helpers/unprivileged.js';
 
 /** Resolves to whether the guarded work ran. The work is always the same task. */
@@ -102,4 +104,18 @@ test.serial('against a model that remembers all contents, it skips exactly when 
   });
   await fc.assert(property, { seed: 6, numRuns: 60 });
   t.true(seen.skips > 30 && seen.runs > 30, JSON.stringify(seen));
+});
+
+test('work that goes back to earlier inputs runs again, since the run between has replaced its effect', async (t) => {
+  const p = project(t, { a: '', b: '' });
+  for (const name of ['a', 'b', 'a']) {
+    t.is((await runOne(p, changed(name))).status, 'ran');
+    t.regex((await runIf(p, [`-Ddir=${name}`, 'changed(dir)', '--', 'node', '-v'])).stderr, /running/);
+  }
+});
+
+test('a fileset of one file can be given by position', async (t) => {
+  const p = project(t, { a: '' });
+  await runOne(p, changed({ file: 'a' }));
+  t.regex((await runOne(p, changed({ file: 'a' }))).reason, /nothing changed in 1 input/);
 });

@@ -92,3 +92,9 @@ test('islastmodified reads ISO dates and Java patterns', async (t) => {
     refusal('INVALID_OPTION', /not a date/),
   );
 });
+
+test('a mapper that matches no source gets a warning', async (t) => {
+  const p = project(t, { 'src/a.ts': '' });
+  t.true(await p.evaluate(uptodate({ srcFiles: 'src', mapper: { type: 'glob', from: 'lib/*', to: '*' } })));
+  t.regex(p.printed(), /warning: the mapper matches none of 1 source/);
+});
