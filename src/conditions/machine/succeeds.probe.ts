@@ -4,8 +4,8 @@ import type { Context } from '../../core/context.js';
 import { expandText, expandToParts, withUnsetNotes } from '../../core/expand.js';
 import { runInBackground } from '../../system/process/background.js';
 import { CommandError, type Command } from '../../system/process/command.js';
+import { interpolate } from '../../system/process/interpolate.js';
 import { parseScriptLine } from '../../system/process/package-manager.js';
-import { interpolate } from '../../system/process/shell.js';
 import { formatDuration } from '../../system/text/units.js';
 import { after, onAbort } from '../../system/timing.js';
 

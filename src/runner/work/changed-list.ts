@@ -2,7 +2,9 @@
 import type { Finding } from '../../core/condition.js';
 import { ConditionError } from '../../system/condition-error.js';
 import { relativeName } from '../../system/files/paths.js';
+import { isCmdArgument } from '../../system/process/cmd-syntax.js';
 import type { Command } from '../../system/process/command.js';
+import { MARK, readSh } from '../../system/process/sh-syntax.js';
 import { quoteForCmd } from '../../system/process/shell.js';
 
 const PLACEHOLDER = '{changed}';
@@ -24,19 +26,22 @@ export function listChanged(findings: readonly Finding[], baseDir: string): stri
 }
 
 const WORD = /(?<=^|[\s(`])(?:\{changed\}|"\{changed\}"|'\{changed\}')(?=$|[\s;&|)<>`])/;
-const QUOTED = onWindows ? /"[^"]*"/ : /\\.|'[^']*'|"(?:\\.|[^"\\])*"/s;
-const TOKEN = new RegExp(`(${WORD.source})|${QUOTED.source}`, 'gs');
+
+const misplaced = (): ConditionError =>
+  new ConditionError(
+    'USAGE',
+    "{changed} stands for several files, so it has to be a word of its own among a command's arguments, outside any longer quoted text",
+  );
 
 /** A shell line, cut at each `{changed}` that is a word of its own. */
 function splitLine(line: string): string[] {
-  const pieces: string[] = [];
-  let from = 0;
-  for (const { 1: word, index } of line.matchAll(TOKEN)) {
-    if (word === undefined) continue;
-    pieces.push(line.slice(from, index));
-    from = index + word.length;
-  }
-  return [...pieces, line.slice(from)];
+  const pieces = line.split(WORD);
+  if (pieces.length === 1) return pieces;
+  const areArguments = onWindows
+    ? pieces.slice(1).every((_, index) => isCmdArgument(pieces.slice(0, index + 1).join('file')))
+    : readSh(pieces.join(MARK)).places.every((place) => place === 'argument' || place === 'comment');
+  if (!areArguments) throw misplaced();
+  return pieces;
 }
 
 const wordsOf = (command: Command): readonly string[] =>
@@ -48,11 +53,8 @@ function countPlaces(command: Command): number {
   const [words, pieces] = [wordsOf(command), piecesOf(command)];
   const others = [...pieces, ...words.filter((word) => word !== PLACEHOLDER)];
   // `${changed}` is a shell's variable.
-  if (others.some((text) => /(?<!\$)\{changed\}/.test(text)))
-    throw new ConditionError(
-      'USAGE',
-      '{changed} stands for several files, so it has to be a word of its own, outside any longer quoted text',
-    );
+  if (others.some((text) => /(?<!\$)\{changed\}/.test(text))) throw misplaced();
+  if ('argv' in command && command.argv[0] === PLACEHOLDER) throw misplaced();
   return pieces.length - 1 + words.filter((word) => word === PLACEHOLDER).length;
 }
 

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { statIfExists } from '../files/stat.js';
+import { appendForCmd, appendForSh } from './append-arguments.js';
 import { readVariable, type Environment } from './environment.js';
 import { parseScriptLine, requireScript, scriptCommand, scriptsIn } from './package-manager.js';
 import { quoteForCmd, quoteForSh } from './shell.js';
@@ -45,9 +46,9 @@ function shellLaunch(line: string, args: readonly string[], env: Environment): L
   if (!onWindows)
     return {
       file: '/bin/sh',
-      args: ['-c', args.length > 0 ? `${line.trimEnd()} "$@"` : line, 'sh', ...args],
+      args: ['-c', args.length > 0 ? appendForSh(line) : line, 'sh', ...args],
     };
-  const whole = [line, ...args.map(quoteForCmd)].join(' ');
+  const whole = args.length > 0 ? appendForCmd(line, args) : line;
   return {
     file: readVariable(env, 'ComSpec') ?? 'cmd.exe',
     args: ['/d', '/e:on', '/v:off', '/s', '/c', `"${whole}"`],
@@ -93,8 +94,11 @@ export function scriptHint(command: Command, status: number, cwd: string): strin
     : undefined;
 }
 
-/** Finds a misspelt `npm:SCRIPT` before anything has run. */
+/** Finds a misspelt `npm:SCRIPT`, or a line that cannot take its arguments, before anything has run. */
 export function checkCommand(command: Command, cwd: string): void {
-  const call = 'line' in command && parseScriptLine(command.line);
+  if ('argv' in command) return;
+  const { line, args = [] } = command;
+  const call = parseScriptLine(line);
   if (call) requireScript(call.script, cwd);
+  if (call?.rest !== '') shellLaunch(line, args, {});
 }

@@ -1,0 +1,34 @@
+// Reads as much of cmd.exe's grammar as tells what the end of a text is in the middle of.
+
+/** The text with each escaped character and each quoted string replaced by a letter. What is left is live. */
+const liveText = (text: string): string => text.replace(/\^.|"[^"]*"/gs, 'x');
+
+export const endsInQuotes = (text: string): boolean => liveText(text).includes('"');
+
+export const endsInCaret = (text: string): boolean => !endsInQuotes(text) && liveText(text).endsWith('^');
+
+/** Whether the text ends inside what could be a `%NAME%`. */
+export const endsInVariable = (text: string): boolean => /%[^\s%"]*$/.test(text.replace(/%[^\s%"]+%/g, ''));
+
+/** What comes before a command's name, and still leaves it to be given. */
+const PREFIX =
+  /^(?:[\s@(,;=]|(?:call|start|else)(?!\S)|if\s+(?:\/i\s+)?(?:not\s+)?(?:(?:exist|defined|errorlevel)\s+\S+|[^\s=]+\s*==\s*\S+|\S+\s+(?:equ|neq|lss|leq|gtr|geq)\s+\S+)|for\s.*?\)\s*do(?!\S)|[^()]*\)\s*else(?!\S))*/i;
+
+/** Why a word after this text would not be an argument of a command, if it would not. */
+export function whyNoCmdArgument(text: string): string | undefined {
+  if (/[\r\n]/.test(text)) return 'has a line break, where cmd.exe stops reading';
+  if (endsInQuotes(text)) return 'has a " that is not closed';
+  if (endsInCaret(text)) return 'ends in ^';
+  const live = liveText(text).replace(/\d?[<>]&\d/g, ' ');
+  if (/(?:^|[&|(])[\s@]*(?:rem(?!\S)|::)/i.test(live)) return 'ends in a comment';
+  if (/[<>]$/.test(live.trimEnd())) return 'ends in a redirection without its file';
+  const last = live.split(/[&|]/).at(-1) ?? '';
+  const bare = last.replace(/\d?(?:>>|[<>])\s*[^\s<>)]+/g, ' ').trimEnd();
+  if (bare.endsWith(')')) return 'ends in a group';
+  const command = bare.replace(PREFIX, '');
+  return command === '' || /^if(?!\S)/i.test(command) ? 'does not end in a command' : undefined;
+}
+
+/** Whether a word after this text is an argument, or an item of a `for`. */
+export const isCmdArgument = (text: string): boolean =>
+  /\sin\s*\([^()"]*$/i.test(liveText(text)) || whyNoCmdArgument(text) === undefined;
