@@ -5,6 +5,15 @@ import ts from 'typescript-eslint';
 
 const ADAPTERS = ['gulp', 'grunt', 'cli'];
 
+const UNMASKED = 'Our own text has to be masked: use say() or write() of src/core/output/say.ts.';
+
+const UNMASKED_WRITES = [
+  'MemberExpression[property.name=/^(write|end)$/]:matches([object.name=/^(output|stdout|stderr)$/], [object.property.name=/^(output|stdout|stderr)$/], [object.object.name="process"], [object.callee.name="watchOutput"])',
+  'MemberExpression[property.name=/^(log|verbose)$/]:matches([object.name="grunt"], [object.property.name="grunt"])',
+  'MemberExpression[object.name="process"][property.name="emitWarning"]',
+  'CallExpression[callee.name=/^write(File)?Sync$/][arguments.0.raw=/^[12]$/]',
+].map((selector) => ({ selector, message: UNMASKED }));
+
 /** Keeps the files of a folder from importing what is built on them, statically or lazily. */
 function layer(name, forbidden) {
   const regex = `^(\\.\\.\\/)+(${[...forbidden, 'index'].join('|')})[.\\/]`;
@@ -14,7 +23,7 @@ function layer(name, forbidden) {
     files: [`src/${name}/**`],
     rules: {
       'no-restricted-imports': ['error', { paths: ['gulp', 'grunt'], patterns: [{ regex, message }] }],
-      'no-restricted-syntax': ['error', { selector, message }],
+      'no-restricted-syntax': ['error', { selector, message }, ...UNMASKED_WRITES],
     },
   };
 }
@@ -29,6 +38,7 @@ export default defineConfig(
     files: ['src/**/*.ts'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    rules: { 'no-console': 'error' },
   },
   layer('system', ['core', 'conditions', 'runner', ...ADAPTERS]),
   layer('core', ['conditions', 'runner', ...ADAPTERS]),

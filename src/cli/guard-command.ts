@@ -1,7 +1,7 @@
 import type { Finding, Test } from '../core/condition.js';
 import type { Context } from '../core/context.js';
 import { assess } from '../core/evaluate.js';
-import { say } from '../core/output/say.js';
+import { say, write } from '../core/output/say.js';
 import { reasonFor, treeOf } from '../core/output/wording.js';
 import { toVerdict } from '../core/verdict.js';
 import { runGuarded, type Guard, type GuardSettings } from '../runner/work/guard.js';
@@ -12,7 +12,7 @@ import type { Invocation } from './args.js';
 import { readBranches } from './branches.js';
 import type { OptionValues } from './options.js';
 import type { Plan } from './plan.js';
-import { print } from './print.js';
+import { printJson } from './print.js';
 import { splitAssignment, usage } from './usage.js';
 import type { WaitFailure } from './wait-command.js';
 
@@ -120,8 +120,8 @@ async function answer(
     const fallback = failure?.isFatal ? undefined : whenFalse;
     if (failure && !(fallback && options.quiet))
       say(context, `${failure.words}\n${treeOf(finding, context)}`);
-    else if (options.explain) context.output.write(`${treeOf(finding, context)}\n`);
-    if (options.json) print(JSON.stringify({ ...toVerdict(finding, context), result }));
+    else if (options.explain) write(context, treeOf(finding, context), { after: '\n' });
+    if (options.json) printJson({ ...toVerdict(finding, context), result });
     await setProperty(result, options, context);
 
     const [command, other] = result ? [whenTrue, whenFalse] : [fallback, whenTrue];

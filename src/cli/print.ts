@@ -1,3 +1,5 @@
+import { sharedContext } from '../core/build-context/shared.js';
+import { write, writeJson } from '../core/output/say.js';
 import { watchOutput } from '../system/process/fatal.js';
 
 export type Row = readonly [term: string, text: string];
@@ -9,6 +11,11 @@ export function table(rows: readonly Row[]): string {
 
 /** Prints what was asked for, as opposed to a message about it, and returns the exit status for that. */
 export function print(text: string): 0 {
-  watchOutput(process.stdout).write(`${text}\n`);
+  write(sharedContext(), text, { to: watchOutput(process.stdout), after: '\n' });
+  return 0;
+}
+
+export function printJson(value: unknown): 0 {
+  writeJson(sharedContext(), value, watchOutput(process.stdout));
   return 0;
 }

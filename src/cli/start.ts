@@ -13,7 +13,8 @@ function complain(message: string): void {
   try {
     say(sharedContext(), message);
   } catch {
-    say(createContext({ env: {} }), message); // The environment itself is what is wrong.
+    // The inherited properties are what is wrong. The other variables still say what is secret.
+    say(createContext({ env: { ...process.env, RUN_IF_PROPERTIES: undefined } }), message);
   }
 }
 

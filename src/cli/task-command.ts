@@ -1,4 +1,6 @@
 import { dirname } from 'node:path';
+import { sharedContext } from '../core/build-context/shared.js';
+import { createMask } from '../core/output/secrets.js';
 import { inOrder, TaskGraph, type TaskNode } from '../runner/tasks/graph.js';
 import { RunError } from '../runner/tasks/result.js';
 import { runDefinedIn, toJobs } from '../runner/tasks/run.js';
@@ -10,12 +12,14 @@ import { nearest } from '../system/text/spelling.js';
 import type { Invocation } from './args.js';
 import { findConfig, loadConfig } from './config.js';
 import { OPTIONS } from './options.js';
-import { print, table } from './print.js';
+import { print, printJson, table } from './print.js';
 import { usage } from './usage.js';
 
 function mermaid(nodes: readonly TaskNode[]): string {
   const ids = new Map(nodes.map((node, index) => [node, `t${index}`]));
-  const label = (name: string): string => name.replace(/["#<>&`\n]/g, (char) => `#${char.charCodeAt(0)};`);
+  const mask = createMask(sharedContext());
+  const label = (name: string): string =>
+    mask(name).replace(/["#<>&`\n]/g, (char) => `#${char.charCodeAt(0)};`);
   const boxes = nodes.map((node) => {
     const box = `["${label(node.name)}"]`;
     return `  ${ids.get(node)}${node.task.service ? `(${box})` : box}`;
@@ -26,16 +30,25 @@ function mermaid(nodes: readonly TaskNode[]): string {
   return ['flowchart TD', ...boxes, ...arrows].join('\n');
 }
 
-function list({ named }: TaskGraph, asJson: boolean): string {
-  const entries = [...named].map(([name, node]) => ({
+interface Entry {
+  name: string;
+  description?: string;
+  depends: string[];
+  service?: boolean;
+}
+
+function entriesOf({ named }: TaskGraph): Entry[] {
+  return [...named].map(([name, node]) => ({
     name,
     description: node.task.description,
     depends: node.depends.map((one) => one.name),
     service: node.task.service && true,
   }));
-  if (asJson) return JSON.stringify(entries);
+}
+
+function list(graph: TaskGraph): string {
   return table(
-    entries.map(({ name, description = '', depends, service }) => {
+    entriesOf(graph).map(({ name, description = '', depends, service }) => {
       const notes = [service && 'service', depends.length > 0 && `after ${depends.join(', ')}`].filter(
         Boolean,
       );
@@ -72,13 +85,13 @@ export async function taskCommand(invocation: Invocation): Promise<WatchEnding> 
   if (graph.named.size === 0)
     throw usage(`${path} exports no task. Write: export const build = task({ run: '…' })`);
 
-  if (options.list) return print(list(graph, options.json === true));
+  if (options.list) return options.json ? printJson(entriesOf(graph)) : print(list(graph));
   if (options.graph) {
     const roots = names.length > 0 ? names.map((name) => graph.find(name)) : [...graph.named.values()];
     return print(mermaid(inOrder(roots)));
   }
   if (names.length === 0 && !graph.named.has('default'))
-    throw usage(`name a task, as there is no default one:\n${list(graph, false)}`);
+    throw usage(`name a task, as there is no default one:\n${list(graph)}`);
 
   if (options.watch) {
     const targets = (names.length > 0 ? names : ['default']).map((name) => graph.find(name));
@@ -105,6 +118,6 @@ export async function taskCommand(invocation: Invocation): Promise<WatchEnding> 
     },
   );
   release();
-  if (options.json) print(JSON.stringify(results));
+  if (options.json) printJson(results);
   return exitCode;
 }

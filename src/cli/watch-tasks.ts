@@ -4,7 +4,7 @@ import { toJobs } from '../runner/tasks/run.js';
 import { mayAskChanged, watch, type WatchEnding } from '../runner/watch/loop.js';
 import { WatchedTasks } from '../runner/watch/watched-tasks.js';
 import type { Invocation } from './args.js';
-import { print } from './print.js';
+import { printJson } from './print.js';
 import { usage } from './usage.js';
 
 /** `run-if task --watch`. */
@@ -31,7 +31,7 @@ export function watchTasks(
     force,
     group,
     onResults(results) {
-      if (options.json) print(JSON.stringify(results));
+      if (options.json) printJson(results);
     },
   });
   return watch(tasks, { context, config, quiet, repeats });

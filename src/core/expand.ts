@@ -4,6 +4,9 @@ import { isCondition } from './condition.js';
 import type { Context } from './context.js';
 import { isRecord, mapValues } from './values.js';
 
+const notClosed = (where: string, option?: string): ConditionError =>
+  new ConditionError('SYNTAX', `\${ is not closed in ${where}; write $$ for a plain $`, { option });
+
 /** Splits `text` into literal parts and the values of its `${name}`s. An unset name stays as written and is added to `unset`. */
 export function expandToParts(
   text: string,
@@ -13,8 +16,7 @@ export function expandToParts(
   return text.split(/(\$\$|\$\{[^}]*\}?)/).map((part, index) => {
     if (index % 2 === 0) return part;
     if (part === '$$') return '$';
-    if (!part.endsWith('}'))
-      throw new ConditionError('SYNTAX', `\${ is not closed in ${quote(text)}; write $$ for a plain $`);
+    if (!part.endsWith('}')) throw notClosed(quote(text));
     const name = part.slice(2, -1);
     const value = context.get(name);
     if (value === undefined) unset?.add(name);
@@ -36,6 +38,16 @@ export function expand(value: unknown, context: Context, unset?: Set<string>): u
   return isRecord(value) && !isCondition(value)
     ? mapValues(value, (item) => expand(item, context, unset))
     : value;
+}
+
+/** Expands an option. An error names the option and not its text, which may be a password. */
+export function expandOption(name: string, value: unknown, context: Context, unset?: Set<string>): unknown {
+  try {
+    return expand(value, context, unset);
+  } catch (error) {
+    const isUnclosed = error instanceof ConditionError && error.message.startsWith('${ is not closed');
+    throw isUnclosed ? notClosed(`option '${name}'`, name) : error;
+  }
 }
 
 /** Whether a value holds a `${property}` or a Grunt template, and so cannot be judged before evaluation. */

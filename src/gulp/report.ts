@@ -1,4 +1,6 @@
 import type { EventEmitter } from 'node:events';
+import { sharedContext } from '../core/build-context/shared.js';
+import { maskInPlace } from '../core/output/secrets.js';
 import { hideOwnStack } from '../runner/steps/step.js';
 import { messageOf } from '../system/condition-error.js';
 
@@ -28,6 +30,7 @@ export function errorReporter(stream: EventEmitter): (error: unknown) => void {
     seen.add(key);
     if (!('plugin' in error)) Reflect.set(error, 'plugin', 'run-if');
     hideOwnStack(error);
+    maskInPlace(error, sharedContext());
     // From outside any promise, so that an error nobody listens for reaches gulp and is not a lost rejection.
     process.nextTick(() => stream.emit('error', error));
   };

@@ -1,3 +1,4 @@
+import { maskAround } from '../../core/output/secrets.js';
 import { ConditionError, type ErrorCode } from '../../system/condition-error.js';
 import { unescapeOne } from '../../system/text/escapes.js';
 import { printable } from '../../system/text/quote.js';
@@ -55,14 +56,14 @@ export class Scanner {
 
   /** An error with the expression below it, and a caret below the fault. */
   error(problem: string, at = this.start(), code: ErrorCode = 'SYNTAX'): ConditionError {
-    const ellipsis = at > EXCERPT ? '…' : '';
-    const before = printable(ellipsis + this.source.slice(Math.max(0, at - EXCERPT), at));
-    const after = printable(this.source.slice(at, at + EXCERPT));
+    const [head, tail] = maskAround(this.source, at);
+    const before = printable(head.length > EXCERPT ? `…${head.slice(-EXCERPT)}` : head);
+    const after = printable(tail.length > EXCERPT ? `${tail.slice(0, EXCERPT)}…` : tail);
     return new ConditionError(code, `${problem}\n  ${before}${after}\n  ${' '.repeat(before.length)}^`);
   }
 
   unexpected(wanted: string): ConditionError {
-    const rest = this.source.slice(this.start());
+    const [, rest] = maskAround(this.source, this.start());
     const next = /^\w{1,20}|./su.exec(rest)?.[0];
     const found = next === undefined ? 'the expression ends' : `found ${printable(next)}`;
     const problem = `expected ${wanted}, but ${found}.`;

@@ -6,6 +6,7 @@ import { runInBackground } from '../../system/process/background.js';
 import { CommandError, type Command } from '../../system/process/command.js';
 import { interpolate } from '../../system/process/interpolate.js';
 import { parseScriptLine } from '../../system/process/package-manager.js';
+import { keepEnd } from '../../system/text/quote.js';
 import { formatDuration } from '../../system/text/units.js';
 import { after, onAbort } from '../../system/timing.js';
 
@@ -52,7 +53,7 @@ export async function tryCommand(
       signal: controller.signal,
       grace: 200,
       onOutput: (chunk, stream) => {
-        tails[stream] = (tails[stream] + chunk.toString()).slice(-KEPT_OUTPUT);
+        tails[stream] = keepEnd(tails[stream] + chunk.toString(), KEPT_OUTPUT);
       },
     });
     if (status === 0) return answer(true, 'exited with 0');

@@ -66,8 +66,8 @@ export function parseMysqlUrl(text: string): DatabaseUrl {
 
 export function parseRedisUrl(text: string): DatabaseUrl {
   const url = parseWithScheme(text, ['redis', 'rediss', 'valkey', 'valkeys']);
-  // Clients disagree on what a lone word is, and as a password it would not be masked.
-  if (/\/\/[^:/]+@/.test(text))
+  // Clients disagree on what a lone word is.
+  if (url.username !== '' && !/\/\/[^/]*:[^/]*@/.test(text))
     throw invalid(
       'needs a colon before its password, as in redis://:PASSWORD@HOST or redis://USER:PASSWORD@HOST',
     );

@@ -73,7 +73,6 @@ export function parseServerUrl(given: string): URL {
       'must be a URL with one host, as in SCHEME://USER:PASSWORD@HOST:PORT. In a password, write / ? # and a space as %2F %3F %23 and %20',
     );
   }
-  if (/\/\/[^/:]*@[^/:]*:[^/]*@/.test(text)) throw invalid("in the URL's user, write @ as %40");
   const url = new URL(text);
   if (url.hostname.includes(',')) throw invalid('the URL must have one host: give each its own condition');
   if (url.protocol.endsWith('+srv:')) throw invalid('a +srv URL names a DNS record, not a server');

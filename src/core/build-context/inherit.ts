@@ -1,7 +1,6 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { ConditionError, messageOf } from '../../system/condition-error.js';
+import { writePrivateFile } from '../../system/files/private-file.js';
 import type { Environment } from '../../system/process/environment.js';
 import type { Context } from '../context.js';
 
@@ -28,11 +27,7 @@ export function inheritedProperties(env: Environment): [string, string][] {
 const files = new Map<string, string>();
 
 function spill(json: string): string {
-  const known = files.get(json);
-  if (known) return known;
-  const path = join(tmpdir(), `run-if-${crypto.randomUUID()}.json`);
-  writeFileSync(path, json, { flag: 'wx', mode: 0o600 });
-  if (files.size === 0) process.once('exit', () => files.forEach((file) => rmSync(file, { force: true })));
+  const path = files.get(json) ?? writePrivateFile(json);
   files.set(json, path);
   return path;
 }

@@ -1,5 +1,5 @@
 import type { Context } from '../context.js';
-import { expand } from '../expand.js';
+import { expandOption } from '../expand.js';
 import type { Options } from '../values.js';
 import { convertByRules, type Stage, type TypeRules } from './convert.js';
 import { parseMapper } from './mappers.js';
@@ -38,7 +38,7 @@ export function expandOptions(
 ): Options {
   const expanded: Options = {};
   for (const [name, value] of Object.entries(named)) {
-    expanded[name] = declarations[name]?.expand === false ? value : expand(value, context, unset);
+    expanded[name] = declarations[name]?.expand === false ? value : expandOption(name, value, context, unset);
   }
   return expanded;
 }

@@ -1,4 +1,5 @@
 import { ConditionError, messageOf } from '../../system/condition-error.js';
+import { createMask } from '../output/secrets.js';
 
 export const invalid = (message: string, option?: string): ConditionError =>
   new ConditionError('INVALID_OPTION', message, { option });
@@ -10,7 +11,7 @@ export function blame(error: unknown, condition: string): ConditionError {
   if (!(error instanceof ConditionError))
     return new ConditionError('TEST_FAILED', messageOf(error), { condition, cause: error });
   if (error.condition) return error;
-  return new ConditionError(error.code, error.message, {
+  return new ConditionError(error.code, createMask()(error.message), {
     condition,
     option: error.option,
     cause: error.cause,

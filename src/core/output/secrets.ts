@@ -1,62 +1,94 @@
-import { escapeRegExp, printable, quote } from '../../system/text/quote.js';
+import type { Environment } from '../../system/process/environment.js';
 import type { Context } from '../context.js';
-import { isFalseWord, isTrueWord } from '../values.js';
+import { findCredentials, findUrlPasswords, isSecretName } from './credentials.js';
+import { KnownSecrets, type Span } from './known-secrets.js';
 
-const SECRET_WORD =
-  /(secret|token|passw(or)?d|passphrase|credential|(api|private|access)_?key)s?(?![a-z])|(^|_)(pass|auth|authorization|cookie)$|._(key|pwd|pat)$/;
+export { isSecretName };
 
-/** Whether a property, variable, option or header has a name that secrets go by. */
-export const isSecretName = (name: string): boolean =>
-  SECRET_WORD.test(
-    name
-      .replace(/([a-z])(?=[A-Z])/g, '$1_')
-      .replace(/\W/g, '_')
-      .toLowerCase(),
-  );
+const HIDDEN = '***';
+const WITHHELD = '*** (withheld, as it could not be checked for secrets)';
 
-/** To the end of the block, or of as much of it as a message quotes. */
-const PRIVATE_KEY = /-----BEGIN [A-Z ]*PRIVATE KEY-----(?:[^'"`]*?-----END [A-Z ]*-----|[^'"`]*)/g;
+/** The bin and a config's import are two copies of this module. */
+const NOTED = Symbol.for('run-if.secrets');
+const noted = ((globalThis as { [NOTED]?: Set<string> })[NOTED] ??= new Set<string>());
 
-const KEY_OPTION = /([{ ,]['"]?key['"]?: ?)(?:'(?:\\.|[^'\\])*'|"[^"]*")/g;
-
-/** Hides private keys. The name `key` is too common to be secret, except beside `cert`. */
-function hideKeys(text: string): string {
-  const hidden = text.replace(PRIVATE_KEY, '***').replace(/(\bpassphrase['"]?: ?)-?\d[\d.]*/g, '$1***');
-  return /\bcert['"]?:/.test(text) ? hidden.replace(KEY_OPTION, "$1'***'") : hidden;
-}
-
-/** Returns a function that hides private keys, URL passwords, credentials in options, and the values of secret properties. */
-export function createMask(context: Context): (text: string) => string {
-  const variables = Object.keys(context.env)
-    .filter(isSecretName)
-    .map((name) => context.env[name] ?? '');
-  const secrets = [...variables, ...context.store.secrets]
-    .filter((value) => !isTrueWord(value) && !isFalseWord(value))
-    // A very short value would blot out innocent text, so it is hidden only where it stands alone in quotes.
-    .flatMap((value) =>
-      value.length < 4
-        ? [quote(value)]
-        : [value, printable(value), quote(value).slice(1, -1), ...urlForms(value)],
-    )
-    .sort((a, b) => b.length - a.length);
-  const known = secrets.length > 0 ? new RegExp(secrets.map(escapeRegExp).join('|'), 'g') : undefined;
-  return (text) =>
-    hideKeys(known ? text.replace(known, (found) => (/^'.{1,6}'$/.test(found) ? "'***'" : '***')) : text)
-      .replace(/(:\/\/[^\s/:@]*):[^\s/]*@/g, '$1:***@')
-      .replace(/([?&]([\w-]+)=)[^&\s'#]+/g, (all, key: string, name: string) =>
-        isSecretName(name) ? `${key}***` : all,
-      )
-      .replace(
-        /([{ ,]['"]?([\w-]+)['"]?: ?)(?:'(?:\\.|[^'\\])*'|"[^"]*")/g,
-        (all, key: string, name: string) => (isSecretName(name) ? `${key}'***'` : all),
-      )
-      .replace(/(authorization: )(?!')[^'"\n]+/gi, '$1***');
-}
-
-function urlForms(value: string): string[] {
-  try {
-    return [encodeURIComponent(value), encodeURI(value)];
-  } catch {
-    return []; // Half of a surrogate pair cannot appear in a URL.
+function* secretsIn(entries: Iterable<readonly [string, string | undefined]>): Generator<string> {
+  for (const [name, given] of entries) {
+    const value = String(given ?? '');
+    if (isSecretName(name)) yield value;
+    if (value.includes('@')) for (const span of findUrlPasswords(value)) yield value.slice(...span);
   }
+}
+
+/** Has the secrets among variables that only some commands get hidden everywhere from now on. */
+export function noteSecrets(env: Environment): void {
+  for (const secret of secretsIn(Object.entries(env))) if (!secret.includes('${')) noted.add(secret);
+}
+
+let latest: { key: string; known: KnownSecrets } | undefined;
+
+function knownSecrets(context: Context | undefined): KnownSecrets {
+  const values = [
+    ...noted,
+    ...secretsIn(Object.entries(context?.env ?? process.env)),
+    ...secretsIn(context?.store.properties ?? []),
+    ...(context?.store.secrets ?? []),
+  ];
+  const key = JSON.stringify(values);
+  if (latest?.key !== key) latest = { key, known: new KnownSecrets(new Set(values)) };
+  return latest.known;
+}
+
+/** All are found before any is replaced, so that hiding one cannot break up another. */
+function findSecrets(text: string, known: KnownSecrets): Span[] {
+  const spans = [...known.find(text), ...findCredentials(text)];
+  return spans.filter(([start, end]) => start < end).sort(([a], [b]) => a - b);
+}
+
+function hide(text: string, spans: readonly Span[]): string {
+  let shown = '';
+  let done = -1;
+  for (const [start, end] of spans) {
+    if (start > done) shown += text.slice(Math.max(0, done), start) + HIDDEN;
+    done = Math.max(done, end);
+  }
+  return shown + text.slice(Math.max(0, done));
+}
+
+/**
+ * Returns a function that hides private keys, credentials, and the values of secret properties and variables.
+ * Without a context, the variables are the process's. It never throws: text that it cannot check is withheld.
+ */
+export function createMask(context?: Context): (text: string) => string {
+  let known: KnownSecrets | undefined;
+  return (text) => {
+    if (text === '') return text;
+    try {
+      known ??= knownSecrets(context);
+      return hide(text, findSecrets(text, known));
+    } catch {
+      return WITHHELD; // The error may quote a secret too.
+    }
+  };
+}
+
+/** The masked text on either side of a position, for an excerpt. A secret that the position is in comes after it. */
+export function maskAround(text: string, at: number): [before: string, after: string] {
+  try {
+    const spans = findSecrets(text, knownSecrets(undefined));
+    const cut = spans.find(([start, end]) => start < at && at < end)?.[0] ?? at;
+    const earlier = spans.filter(([start]) => start < cut);
+    const before = hide(text.slice(0, cut), earlier);
+    return [before, hide(text, spans).slice(before.length)];
+  } catch {
+    return ['', WITHHELD];
+  }
+}
+
+/** Masks an error of ours that another program is about to print. */
+export function maskInPlace(error: unknown, context: Context): void {
+  if (!(error instanceof Error && 'explainsItself' in error)) return;
+  const mask = createMask(context);
+  Reflect.set(error, 'stack', mask(error.stack ?? ''));
+  Reflect.set(error, 'message', mask(error.message));
 }

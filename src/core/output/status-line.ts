@@ -1,6 +1,6 @@
 import { printable } from '../../system/text/quote.js';
 import type { Context } from '../context.js';
-import { isLive } from './say.js';
+import { isLive, write } from './say.js';
 import { createMask } from './secrets.js';
 
 const CLEAR_LINE = '\r\x1b[K';
@@ -28,18 +28,17 @@ export function fit(text: string, width: number): string {
 export function showStatus(context: Context, describe: (width: number) => string): () => void {
   if (!isLive(context)) return () => {};
   const { output } = context;
-  const mask = createMask(context);
   let frames = 0;
   const timer = setInterval(() => {
     const width = (output.columns || 80) - 3;
     const spinner = FRAMES.charAt(frames % FRAMES.length);
     frames++;
-    const text = `${spinner} ${fit(printable(mask(describe(width))), width)}`;
+    const text = `${spinner} ${fit(printable(createMask(context)(describe(width))), width)}`;
     // Wrapping is off while drawing, as wide characters could overflow. The cursor goes back, so other output replaces the line.
-    output.write(`${CLEAR_LINE}\x1b[?7l${text}\x1b[?7h\r`);
+    write(context, text, { before: `${CLEAR_LINE}\x1b[?7l`, after: '\x1b[?7h\r' });
   }, FRAME_MS).unref();
   return () => {
     clearInterval(timer);
-    if (frames > 0) output.write(CLEAR_LINE);
+    if (frames > 0) write(context, '', { before: CLEAR_LINE });
   };
 }

@@ -115,6 +115,8 @@ export class Supervised {
     if (this.stopped.signal.aborted) return;
     const mask = createMask(this.context);
     const lines = (await this.running[0]?.lastLines(LAST_LINES)) ?? [];
-    this.failed.abort(new ServiceError(this.name, mask(problem), lines.map(mask), exitCode));
+    // Masked as one text, since a private key is known by its first line.
+    const shown = lines.length > 0 ? mask(lines.join('\n')).split('\n') : [];
+    this.failed.abort(new ServiceError(this.name, mask(problem), shown, exitCode));
   }
 }

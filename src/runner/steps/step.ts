@@ -7,6 +7,7 @@ import { convertOptions, expandOptions } from '../../core/options/check.js';
 import { blame, blaming } from '../../core/options/faults.js';
 import { nameOptionsIn } from '../../core/options/naming.js';
 import type { Declarations, ParsedOptions } from '../../core/options/types.js';
+import { maskInPlace } from '../../core/output/secrets.js';
 import { ConditionError } from '../../system/condition-error.js';
 
 /** A named function that gulp and our runner accept as a task. It runs each time it is called or awaited. */
@@ -36,6 +37,7 @@ export function callBack(work: Promise<unknown>, done: (error?: Error | null) =>
     () => done(),
     (error: unknown) => {
       hideOwnStack(error);
+      maskInPlace(error, sharedContext());
       done((error || new Error('the task failed without giving a reason')) as Error);
     },
   );
@@ -78,7 +80,9 @@ export function createStep<D extends Declarations, T>(
         signal,
       });
     } catch (error) {
-      throw error instanceof ConditionError ? blame(error, kind) : error;
+      const blamed = error instanceof ConditionError ? blame(error, kind) : error;
+      maskInPlace(blamed, context);
+      throw blamed;
     }
   }
 

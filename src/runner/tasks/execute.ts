@@ -22,8 +22,9 @@ export interface Summary {
 
 function endingFor(cause: unknown, { signal, context }: Run): Ending {
   const lostService = cause instanceof Error && 'isServiceFailure' in cause;
-  if (signal.aborted && !lostService) return { status: 'stopped', reason: messageOf(signal.reason) };
-  return { status: 'failed', reason: createMask(context)(messageOf(cause)) };
+  const mask = createMask(context);
+  if (signal.aborted && !lostService) return { status: 'stopped', reason: mask(messageOf(signal.reason)) };
+  return { status: 'failed', reason: mask(messageOf(cause)) };
 }
 
 /** Resolves to whether its dependents may go on. */
@@ -59,7 +60,8 @@ async function checkRequirements(
     const unmet = await findUnmet(node, { context: run.context, signal }).catch((error: unknown) => {
       if (!signal.aborted) throw error;
     });
-    if (unmet) run.end(node, { status: 'failed', reason: unmet.message }, began, unmet);
+    if (unmet)
+      run.end(node, { status: 'failed', reason: createMask(run.context)(unmet.message) }, began, unmet);
   }
   return !run.failure;
 }

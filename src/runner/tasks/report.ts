@@ -1,6 +1,5 @@
 import type { Context } from '../../core/context.js';
-import { say } from '../../core/output/say.js';
-import { createMask } from '../../core/output/secrets.js';
+import { say, write } from '../../core/output/say.js';
 import { treeOf } from '../../core/output/wording.js';
 import { formatDuration } from '../../system/text/units.js';
 import { now } from '../../system/timing.js';
@@ -72,7 +71,9 @@ export function createReporter(
         40,
         results.reduce((most, { name }) => Math.max(most, name.length), 0),
       );
-      context.output.write(createMask(context)(results.map((result) => `${row(result, width)}\n`).join('')));
+      write(context, results.map((result) => row(result, width)).join('\n'), {
+        after: results.length > 0 ? '\n' : '',
+      });
       say(context, `${describeCounts(results)} in ${formatDuration(now() - began)}`);
     },
   };

@@ -2,6 +2,7 @@
 import { deriveContext } from '../../core/build-context/derive.js';
 import type { Context } from '../../core/context.js';
 import { expandText } from '../../core/expand.js';
+import { noteSecrets } from '../../core/output/secrets.js';
 import { ConditionError } from '../../system/condition-error.js';
 import { resolvePath } from '../../system/files/paths.js';
 import { statIfExists } from '../../system/files/stat.js';
@@ -51,6 +52,7 @@ export function forWorkOf({ task }: TaskNode, inFolder: Context, captured: Map<s
   if (!task.env && !task.service && captured.size === 0) return inFolder;
   const known = deriveContext(inFolder, { local: captured });
   const env = task.env && mapEnv(task.env, (value, name) => expandAll(value, `its variable ${name}`, known));
+  if (env) noteSecrets(env);
   return deriveContext(inFolder, { env, local: captured, owner: task.service && SERVICE });
 }
 

@@ -5,6 +5,7 @@ import { isTemplate } from '../../core/expand.js';
 import { parseOptions } from '../../core/options/check.js';
 import { blaming, invalid } from '../../core/options/faults.js';
 import type { Duration } from '../../core/options/types.js';
+import { noteSecrets } from '../../core/output/secrets.js';
 import { valueText } from '../../core/text-form.js';
 import { asList, isRecord } from '../../core/values.js';
 import { callersOf } from '../../system/files/caller.js';
@@ -169,6 +170,8 @@ function guardOf(given: { if?: unknown; unless?: unknown }): Test | undefined {
 export function toTask(options: TaskOptions, callersOfDefinition: () => string[]): Task {
   const parsed = parseOptions(OPTIONS, options);
   const { name, description, depends = [], run = [], requires = [], env, cwd, timeout, retries } = parsed;
+  const variables = env === undefined ? undefined : toEnvironment(env);
+  if (variables) noteSecrets(variables);
   // `if: process.env.FLAG` must not mean "always" on the day that the variable is unset.
   for (const option of ['if', 'requires'] as const) {
     if (Object.hasOwn(options, option) && options[option] === undefined)
@@ -189,7 +192,7 @@ export function toTask(options: TaskOptions, callersOfDefinition: () => string[]
     actions: asList(run),
     requirements: asList(requires).map(toGuardTest),
     cleanup: asList(parsed.finally ?? []),
-    env: env === undefined ? undefined : toEnvironment(env),
+    env: variables,
     cwd,
     timeout,
     retries,

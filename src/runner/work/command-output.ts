@@ -40,6 +40,7 @@ export function drained(stream: NodeJS.WriteStream): Promise<void> | undefined {
 /** Our own streams, with the output as it comes. */
 export const ownOutput: CommandOutput = {
   open: (name) => ({
+    // eslint-disable-next-line no-restricted-syntax -- what commands print is not masked
     add: (chunk) => (process[name].write(chunk) ? undefined : drained(process[name])),
     end() {},
   }),

@@ -1,6 +1,7 @@
 import { chmodSync, mkdirSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { codeOf } from '../condition-error.js';
+import { deferSignals } from '../process/signals.js';
 import { sleep } from '../timing.js';
 import { fileFault, statIfExists } from './stat.js';
 
@@ -19,6 +20,16 @@ async function replace(temporary: string, target: string): Promise<void> {
   }
 }
 
+const nextTurn = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
+
+/** Holds a signal off until `work` has removed its temporary files. */
+export function uninterrupted<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  // Node hears of a signal only when its loop polls, which it is sure to have done after two turns.
+  return deferSignals(undefined, (signal) => work(signal).finally(() => nextTurn().then(nextTurn)), {
+    isCleanup: true,
+  });
+}
+
 /** Writes a file so that readers see all of the old or all of the new. Keeps its mode and any link to it. */
 export async function writeAtomically(path: string, contents: string | Uint8Array): Promise<void> {
   const old = statIfExists(path);
@@ -26,13 +37,15 @@ export async function writeAtomically(path: string, contents: string | Uint8Arra
   const temporary = `${target}.${uniqueSuffix()}.tmp`;
   try {
     mkdirSync(dirname(target), { recursive: true });
-    writeFileSync(temporary, contents, { flag: 'wx', mode: old?.mode });
-    try {
-      if (old) chmodSync(temporary, old.mode);
-      await replace(temporary, target);
-    } finally {
-      rmSync(temporary, { force: true });
-    }
+    await uninterrupted(async () => {
+      try {
+        writeFileSync(temporary, contents, { flag: 'wx', mode: old?.mode });
+        if (old) chmodSync(temporary, old.mode);
+        await replace(temporary, target);
+      } finally {
+        rmSync(temporary, { force: true });
+      }
+    });
   } catch (error) {
     throw fileFault(error, path, 'write');
   }

@@ -1,4 +1,5 @@
 import { StringDecoder } from 'node:string_decoder';
+import { keepEnd } from '../text/quote.js';
 import { now } from '../timing.js';
 
 /** How much of a stream is kept, for a pattern that is first asked about late. */
@@ -90,8 +91,7 @@ export class ServerLog {
       ...(this.latest ? [this.latest] : []),
     ];
     return tails.flatMap(({ text }) =>
-      text
-        .slice(-OVERLAP)
+      keepEnd(text, OVERLAP)
         .split(/[\r\n]+/)
         .filter((line) => line.trim())
         .slice(-count),

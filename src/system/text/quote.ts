@@ -13,5 +13,9 @@ export const printable = (text: string): string => text.replace(/[\0-\x1f\x7f-\x
 
 /* eslint-enable no-control-regex */
 
+/** The end of `text`. The ellipsis lets the mask find what is left of a secret that was cut. */
+export const keepEnd = (text: string, length: number): string =>
+  text.length > length ? `…${text.slice(-length)}` : text;
+
 /** `text` as a part of a regular expression that matches only itself. */
 export const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');

@@ -10,6 +10,7 @@ import { listen } from '../../helpers/servers.js';
 test('a URL gives its host, and its port or that of its scheme', (t) => {
   for (const [url, host, port] of [
     ['https://app.test/a:b@c', 'app.test', 443],
+    ['amqp://app@site:hunter22@localhost', 'localhost', 5672],
     ['amqp://guest:guest@app.test', 'app.test', 5672],
     ['mongodb://[::1]/app', '[::1]', 27017],
     ['postgresql+asyncpg://app:p%2Fw@app.test/app', 'app.test', 5432],
@@ -27,7 +28,6 @@ test('a URL that names no one server is refused, and is not quoted', (t) => {
     ['amqp://app:hunter22@localhost:0', /from 1 to 65535/],
     ['amqp://app:12/hunter22@localhost', /%2F/],
     ['amqp://app:hunter 22@localhost', /%20/],
-    ['amqp://app@site:hunter22@localhost', /%40/],
     ['mongodb://app:hunter22@a.localhost,b.localhost/app', /one host/],
     ['mongodb+srv://app:hunter22@localhost', /DNS record/],
     ['app:hunter22@localhost:1', /has to be a URL/],
