@@ -1,3 +1,5 @@
+import { sharedContext } from '../core/build-context/shared.js';
+import { maskInPlace } from '../core/output/secrets.js';
 import type { Options } from '../core/values.js';
 
 /** The parts of Grunt that the tasks use. */
@@ -47,8 +49,11 @@ export interface Mapping {
 
 export type Done = (error?: Error) => void;
 
-/** Grunt takes any value but an Error or false for success. */
-export const asError = (error: unknown): Error => (error instanceof Error ? error : new Error(String(error)));
+/** Grunt takes any value but an Error or false for success. It prints the error, so ours are masked. */
+export function asError(error: unknown): Error {
+  maskInPlace(error, sharedContext());
+  return error instanceof Error ? error : new Error(String(error));
+}
 
 export interface RunningTask {
   name: string;

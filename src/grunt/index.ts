@@ -12,6 +12,7 @@ import { toGuardTest } from '../runner/work/guard-test.js';
 import { ConditionError } from '../system/condition-error.js';
 import { asError, type Grunt, type RegisteredTask, type RunningTask } from './api.js';
 import { registerChanged } from './changed/register.js';
+import { logLine } from './log.js';
 import { supplyFiles } from './overrides.js';
 import { publishProperties } from './templates.js';
 
@@ -59,10 +60,8 @@ export function register(grunt: Grunt): void {
       await condition(property as string, test, options);
       const name = expandText(property as string, context);
       const finding = decisionBehind(name, context) as Finding;
-      grunt.log.writeln(
-        `${name} is ${context.has(name) ? 'set' : 'not set'}: ${reasonFor(finding, context)}`,
-      );
-      grunt.verbose.writeln(treeOf(finding, context));
+      logLine(grunt, `${name} is ${context.has(name) ? 'set' : 'not set'}: ${reasonFor(finding, context)}`);
+      logLine(grunt, treeOf(finding, context), 'verbose');
       return name;
     }),
   );
@@ -101,7 +100,7 @@ export function register(grunt: Grunt): void {
         if (!taskExists(grunt, spec)) throw new ConditionError('UNKNOWN_NAME', `there is no task '${spec}'`);
         const finding = await assess(toGuardTest(property), { context });
         if (finding.result === wanted) grunt.task.run(spec);
-        else grunt.log.writeln(`skipped ${spec}: ${reasonFor(finding, context)}`);
+        else logLine(grunt, `skipped ${spec}: ${reasonFor(finding, context)}`);
       }),
     );
   }

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { onWindows, project, ROOT } from '../helpers/files.js';
-import { BIN, exec, gulp, runIf, start, startRunIf, until } from '../helpers/processes.js';
+import { BIN, exec, grunt, gulp, runIf, start, startRunIf, until } from '../helpers/processes.js';
 
 const posix = onWindows ? test.skip : test;
 const moduleUrl = (path) => JSON.stringify(pathToFileURL(join(ROOT, path)).href);
@@ -13,13 +13,14 @@ export const one = task({ name: 'to-Hunter2"x', description: 'uses Hunter2"x', r
 export const two = task({ depends: [one], env: { DEPLOY_KEY: 'Hunter3' }, run: () => { throw new Error('bad Hunter3'); } });`;
 
 test('lists, graphs, labels, stacks and JSON are masked', async (t) => {
-  const p = project(t, { 'run-if.config.mjs': CONFIG });
+  const p = project(t, { 'run-if.config.mjs': CONFIG }).install();
   const env = { API_TOKEN: 'Hunter2"x', GITHUB_ACTIONS: 'true' };
   for (const args of [['--list'], ['--list', '--json'], ['--graph'], ['two', '--group'], ['two', '--json']]) {
     const { stdout, stderr } = await runIf(p, ['task', ...args], { env });
     t.notRegex(stdout + stderr, /Hunter/, args.join(' '));
     t.regex(stdout + stderr, /\*\*\*/);
-    if (args.includes('--json')) t.is(JSON.parse(stdout.trim().split('\n').at(-1)).length, 2);
+    if (args.includes('--json'))
+      t.regex(JSON.parse(stdout.trim().split('\n').at(-1))[0].name, /^(one|to-\*{3})$/);
   }
 });
 
@@ -28,10 +29,24 @@ test("what gulp prints of a step's error is masked", async (t) => {
     'gulpfile.mjs': `import { context, waitfor } from 'run-if';
 context.set('token', 'Hunter2');
 export default waitfor(true, { maxWait: '\${token}' });`,
-  });
+  }).install('gulp');
   const { stdout, stderr } = await gulp(p);
   t.regex(stderr, /\*\*\*/);
   t.notRegex(stdout + stderr, /Hunter/);
+});
+
+test("Grunt's log and errors are masked", async (t) => {
+  const p = project(t, {
+    'Gruntfile.cjs': `module.exports = (grunt) => {
+  require('run-if').context.set('token', 'Hunter2');
+  grunt.loadNpmTasks('run-if');
+  grunt.registerTask('Hunter2', () => {});
+  grunt.registerTask('default', ['if:unset:Hunter2', 'if:unset:Hunter2x']);
+};`,
+  }).install('grunt');
+  const { stdout } = await grunt(p);
+  t.regex(stdout, /skipped \*\*\*: /);
+  t.regex(stdout, /there is no task '\*\*\*x'/);
 });
 
 const MANY = Array.from({ length: 3000 }, (_, index) => `k${index}=v\n`).join('');

@@ -6,6 +6,7 @@ import { reasonFor } from '../../core/output/wording.js';
 import { runGuarded } from '../../runner/work/guard.js';
 import { ConditionError } from '../../system/condition-error.js';
 import { asError, type Done, type Grunt, type RegisteredTask } from '../api.js';
+import { logLine } from '../log.js';
 import { supplyFiles } from '../overrides.js';
 import { mappingsFor } from './pieces.js';
 import { planTarget, type Plan } from './plan.js';
@@ -93,11 +94,11 @@ async function guardTarget(host: Host, read: () => Target, done: Done): Promise<
   try {
     await runGuarded(work, changed.test, { context, dryRun }, async (guard) => {
       const finding = await guard.decide();
-      if (!finding.result) return grunt.log.writeln(`skipped ${work.name}: ${finding.observed}`);
+      if (!finding.result) return logLine(grunt, `skipped ${work.name}: ${finding.observed}`);
       const reason = guard.reasonToRun(finding) ?? reasonFor(finding, context);
       if (changed.stale()?.length === 0)
-        grunt.log.writeln(`skipped ${work.name}: ${reason}, but no file is stale`);
-      else grunt.log.writeln(`running ${work.name}: ${reason}`);
+        logLine(grunt, `skipped ${work.name}: ${reason}, but no file is stale`);
+      else logLine(grunt, `running ${work.name}: ${reason}`);
       await (dryRun ? run() : guard.perform(run, (succeeded) => succeeded));
     });
     resume();

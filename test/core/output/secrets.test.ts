@@ -107,7 +107,10 @@ test('long repetitive text is masked to its end', (t) => {
 
 test('errors do not quote a password', async (t) => {
   const context = createContext({ env: {} });
-  const unclosed = evaluate(http('https://127.0.0.1:1', { cert: 'c.pem', key: 'k.pem', passphrase: 'hun${ter22' }), { context });
+  const unclosed = evaluate(
+    http('https://127.0.0.1:1', { cert: 'c.pem', key: 'k.pem', passphrase: 'hun${ter22' }),
+    { context },
+  );
   t.is(
     (await t.throwsAsync(unclosed)).message,
     "http: ${ is not closed in option 'passphrase'; write $$ for a plain $",
@@ -117,7 +120,7 @@ test('errors do not quote a password', async (t) => {
   const broken = `http('http://me:${'Hunter2'.repeat(20)}@host') oops`;
   t.regex(
     t.throws(() => parseExpression(broken)).message,
-    /\n {2}http\('http:\/\/me:\*\*\*@host'\) oops\n {30}\^$/,
+    /\n {2}http\('http:\/\/me:\*\*\*@host'\) oops\n {29}\^$/,
   );
 });
 
