@@ -9,8 +9,8 @@ const posix = onWindows ? test.skip : test;
 const moduleUrl = (path) => JSON.stringify(pathToFileURL(join(ROOT, path)).href);
 
 const CONFIG = `import { task } from 'run-if';
-export const one = task({ name: 'to-Hunter2"x', description: 'uses Hunter2"x', run: 'node -p 1' });
-export const two = task({ depends: [one], env: { DEPLOY_KEY: 'Hunter3' }, run: () => { throw new Error('bad Hunter3'); } });`;
+const one = task({ name: 'to-Hunter2"x', run: 'node -p 1' });
+export const two = task({ description: 'uses Hunter2"x', depends: [one], env: { DEPLOY_KEY: 'Hunter3' }, run: () => { throw new Error('bad Hunter3'); } });`;
 
 test('lists, graphs, labels, stacks and JSON are masked', async (t) => {
   const p = project(t, { 'run-if.config.mjs': CONFIG }).install();
@@ -20,7 +20,7 @@ test('lists, graphs, labels, stacks and JSON are masked', async (t) => {
     t.notRegex(stdout + stderr, /Hunter/, args.join(' '));
     t.regex(stdout + stderr, /\*\*\*/);
     if (args.includes('--json'))
-      t.regex(JSON.parse(stdout.trim().split('\n').at(-1))[0].name, /^(one|to-\*{3})$/);
+      t.regex(JSON.parse(stdout.trim().split('\n').at(-1))[0].name, /^(two|to-\*{3})$/);
   }
 });
 
