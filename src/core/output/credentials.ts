@@ -147,9 +147,10 @@ function* findValues(text: string, lead: Lead): Generator<Span> {
     if (!unquoted) continue;
     const opening = matchAt(OPENING_QUOTE, text, pattern.lastIndex);
     const start = pattern.lastIndex + opening.length;
-    const value = matchAt(upTo(opening) ?? unquoted, text, start);
+    const extent = upTo(opening) ?? unquoted;
+    const value = matchAt(extent, text, start);
     pattern.lastIndex = start + value.length;
-    if (!isHarmless(value)) yield [start, start + value.length];
+    if (extent === IN_SINGLE_QUOTES || !isHarmless(value)) yield [start, start + value.length];
   }
 }
 

@@ -54,6 +54,7 @@ test('credentials are known by where they stand', (t) => {
     t.is(mask(masked), masked);
   }
   t.is(mask('skipped deploy --token=abc: it is false'), 'skipped deploy --token=***: it is false');
+  t.is(mask("{password: '$ECRET'}"), "{password: '***'}");
   t.is(mask('https://me:pw@host/@scope/name'), 'https://me:***@host/@scope/name');
 });
 
