@@ -67,6 +67,8 @@ async function planOf(
 
 async function dispatch(invocation: Invocation, context: Context): Promise<WatchEnding> {
   const { mode, options } = invocation;
+  // Not in the process that supervises a watch, whose children would take these for real variables.
+  if (options.dotenv) context.loadEnv(...options.dotenv);
   if (mode === 'task') return (await import('./task-command.js')).taskCommand(invocation);
   const { plan, usesConfig } = await planOf(invocation, context);
   if (!options.watch) return guardCommand(invocation, plan, context);

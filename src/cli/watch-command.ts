@@ -3,7 +3,6 @@ import { say } from '../core/output/say.js';
 import { reasonFor } from '../core/output/wording.js';
 import { Supervised } from '../runner/services/supervised.js';
 import { mayAskChanged, watch, type Round, type Watched, type WatchEnding } from '../runner/watch/loop.js';
-import { rememberProperties } from '../runner/watch/properties.js';
 import { runGuarded } from '../runner/work/guard.js';
 import { messageOf } from '../system/condition-error.js';
 import { checkCommand, describeCommand, type Command } from '../system/process/command.js';
@@ -21,7 +20,7 @@ import { servicesOf } from './wait-command.js';
 const adviceForServers = "To have a change restart a server, write --start 'COMMAND' in place of -- COMMAND";
 
 function watchedCommand(command: Command, invocation: Invocation, plan: Plan, context: Context): Watched {
-  const resetProperties = rememberProperties(context);
+  const resetProperties = context.store.snapshot();
   return {
     adviceForServers,
     async run({ cause, signal, onBaseline }) {
@@ -47,7 +46,7 @@ function watchedServers(options: OptionValues, plan: Plan, context: Context): Wa
   const lines = options.start ?? [];
   const name = lines.join(', ');
   const services = servicesOf(plan, options);
-  const resetProperties = rememberProperties(context);
+  const resetProperties = context.store.snapshot();
   const running: Supervised[] = [];
   for (const line of lines) checkCommand({ line }, context.baseDir);
 

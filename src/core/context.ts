@@ -24,6 +24,13 @@ export interface Context {
   set(name: string, value?: PropertyValue): boolean;
   /** Sets the properties in a `.properties`, `.env` or `.json` file. Those that are set already stay. */
   load(file: string): void;
+  /**
+   * Sets the variables in `.env` files, in `process.env` unless the context has an `env` of its own.
+   * Variables that are set already stay, a later file wins over an earlier one, and a missing file is passed over.
+   *
+   * @example context.loadEnv('.env', '.env.local')
+   */
+  loadEnv(...files: string[]): void;
   /** Names a fileset, mapper, path or anything else, for `{ refid }` and `isreference`. */
   addReference(id: string, value: unknown, type?: string): void;
   getReference(id: string): unknown;
@@ -48,4 +55,6 @@ export interface Store {
   ownedBy(owner: string): string[];
   /** Sets or clears a property unless somebody other than `owner` has set it. */
   claim(name: string, value: string | undefined, owner: string): void;
+  /** Returns a function that puts the properties and their owners back as they are now, except for those in `kept`. */
+  snapshot(): (kept?: readonly string[]) => void;
 }

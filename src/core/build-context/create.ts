@@ -1,7 +1,9 @@
 import { resolve } from 'node:path';
 import { resolvePath } from '../../system/files/paths.js';
 import type { Platform } from '../../system/operating-systems.js';
+import { readVariable } from '../../system/process/environment.js';
 import { readProperties } from '../../system/properties/read.js';
+import { readVariables } from '../../system/properties/variables.js';
 import type { Context, Output, PropertyValue } from '../context.js';
 import { parseOptions } from '../options/check.js';
 import { blaming, invalid } from '../options/faults.js';
@@ -10,6 +12,7 @@ import { valueText } from '../text-form.js';
 import { isRecord } from '../values.js';
 import { createAccessLogger } from './access-log.js';
 import { builtIn, isDefaultOnly } from './built-in.js';
+import { envPaths } from './env-paths.js';
 import { inheritedProperties } from './inherit.js';
 import { toPlatform } from './platform.js';
 
@@ -34,15 +37,21 @@ function toValue(name: string, value: unknown): string {
   throw invalid(`property '${name}' must be a string, number or boolean, not ${valueText(value)}`);
 }
 
+function restore(map: Map<string, string>, before: Map<string, string>, kept: readonly string[]): void {
+  for (const name of map.keys()) if (!kept.includes(name)) map.delete(name);
+  for (const [name, value] of before) if (!map.has(name)) map.set(name, value);
+}
+
 function buildContext(options: ContextOptions): Context {
   const {
     baseDir,
     properties: first = {},
-    env = process.env,
+    env: givenEnv = process.env,
     platform,
     output,
   } = parseOptions(OPTIONS, options) as ContextOptions;
   if (!isRecord(first)) throw invalid("option 'properties' must be an object", 'properties');
+  let env = givenEnv;
   const fixedDir = baseDir === undefined ? undefined : resolve(baseDir);
   const properties = new Map<string, string>();
   const secrets = new Set<string>();
@@ -66,7 +75,9 @@ function buildContext(options: ContextOptions): Context {
     get output() {
       return output ?? process.stderr;
     },
-    env,
+    get env() {
+      return env;
+    },
     platform: toPlatform(platform),
     get(name) {
       const value = properties.get(name) ?? builtIn(name, context);
@@ -86,6 +97,13 @@ function buildContext(options: ContextOptions): Context {
     load(file) {
       for (const [name, value] of readProperties(resolvePath(context.baseDir, file)))
         context.set(name, value);
+    },
+    loadEnv(...files) {
+      const paths = envPaths(context.baseDir, files);
+      const added = Object.fromEntries(readVariables(paths, (name) => readVariable(env, name)));
+      // An object that was given to us may be frozen, or serve another context too.
+      if (env === process.env) Object.assign(process.env, added);
+      else env = { ...env, ...added };
     },
     addReference(id, value, type) {
       references.set(id, value);
@@ -108,6 +126,19 @@ function buildContext(options: ContextOptions): Context {
           properties.delete(name);
         }
         if (value !== undefined && context.set(name, value)) owners.set(name, owner);
+      },
+      snapshot() {
+        const before = {
+          properties: new Map(properties),
+          owners: new Map(owners),
+          decided: new Set(decided),
+        };
+        return (kept = []) => {
+          restore(properties, before.properties, kept);
+          restore(owners, before.owners, kept);
+          for (const name of decided)
+            if (!before.decided.has(name) && !kept.includes(name)) decided.delete(name);
+        };
       },
     },
   };

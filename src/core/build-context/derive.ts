@@ -2,6 +2,7 @@ import { resolvePath } from '../../system/files/paths.js';
 import type { Environment } from '../../system/process/environment.js';
 import type { Context } from '../context.js';
 import { builtIn } from './built-in.js';
+import { envPaths } from './env-paths.js';
 
 export interface Differences {
   baseDir?: string;
@@ -17,10 +18,13 @@ export interface Differences {
 export function deriveContext(parent: Context, differences: Differences): Context {
   const { baseDir = parent.baseDir, env: ownEnv = {}, local = new Map<string, string>() } = differences;
   const { store } = parent;
+  let merged = differences.env && { ...parent.env, ...ownEnv };
   const context: Context = {
     ...parent,
     baseDir,
-    env: differences.env ? { ...parent.env, ...ownEnv } : parent.env,
+    get env() {
+      return merged ?? parent.env;
+    },
     get(name) {
       if (local.has(name)) return local.get(name);
       if (name.startsWith('env.') && Object.hasOwn(ownEnv, name.slice(4))) return ownEnv[name.slice(4)];
@@ -30,6 +34,10 @@ export function deriveContext(parent: Context, differences: Differences): Contex
     },
     has: (name) => context.get(name) !== undefined,
     load: (file) => parent.load(resolvePath(baseDir, file)),
+    loadEnv(...files) {
+      parent.loadEnv(...envPaths(baseDir, files));
+      merged &&= { ...parent.env, ...ownEnv };
+    },
     store: {
       ...store,
       get properties() {

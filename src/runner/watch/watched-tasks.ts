@@ -13,7 +13,6 @@ import { describeService, workOf } from '../tasks/task-work.js';
 import { factsOf } from '../work/facts.js';
 import { runGuarded } from '../work/guard.js';
 import type { Round, Watched } from './loop.js';
-import { rememberProperties } from './properties.js';
 
 export interface TaskWatchSettings extends Omit<Settings, 'keepGoing' | 'dryRun' | 'signal' | 'watch'> {
   explain: boolean;
@@ -39,7 +38,7 @@ export class WatchedTasks implements Watched {
 
   constructor(private readonly settings: TaskWatchSettings) {
     this.order = inOrder([...settings.targets]);
-    this.resetProperties = rememberProperties(settings.context);
+    this.resetProperties = settings.context.store.snapshot();
   }
 
   async run(round: Round): Promise<void> {

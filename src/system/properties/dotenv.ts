@@ -1,11 +1,26 @@
 import { ConditionError } from '../condition-error.js';
-import { escapeOne, unescapeOne } from '../text/escapes.js';
+import { unescapeOne } from '../text/escapes.js';
 import { isContinued, syntaxError, type Entry, type LineFormat } from './entry.js';
 
-const NAME = /^[\w\xc0-\u1fff\u3040-\ud7ff.-]+$/;
 const ASSIGNMENT = /^\s*(?:export\s+)?([\w\xc0-\u1fff\u3040-\ud7ff.-]+)\s*=/;
 
-type Value = Pick<Entry, 'value' | 'lastLine'>;
+const ESCAPE = /\\(u[\da-fA-F]{4}|[nrt"\\$`\n])/g;
+/** `C:\`, `.\`, `..\`, `%HOME%\` or `\\server\`, where the last backslash is not doubled. */
+const PATH_START = /^(?:[a-z]:|\.\.?|%\w+%|\\\\[\w.?-]+)\\(?!\\)/i;
+
+type Value = Pick<Entry, 'value' | 'template' | 'lastLine'>;
+
+/** Whether the backslashes in a text part folders: it starts as a path does, or has one that is no escape. */
+function isWindowsPath(text: string): boolean {
+  if (PATH_START.test(text)) return true;
+  return /^[\p{L}\w .${}()@\\-]+$/u.test(text) && /\\[\p{L}\w.@]/u.test(text.replace(ESCAPE, ''));
+}
+
+const unescape = (text: string, dollar: string): string =>
+  text.replace(ESCAPE, (_, code: string) => {
+    if (code === '\n') return '';
+    return code === '$' ? dollar : unescapeOne(code);
+  });
 
 function closingQuote(text: string, quote: string): number {
   for (let i = 0; i < text.length; i++) {
@@ -16,6 +31,8 @@ function closingQuote(text: string, quote: string): number {
 }
 
 function readQuoted(start: string, lines: readonly string[], firstLine: number, file: string): Value {
+  const [, path = ''] = /^"([^"]*)"\s*(?:#|$)/.exec(start) ?? [];
+  if (isWindowsPath(path)) return { value: path, template: path, lastLine: firstLine };
   const quote = start.charAt(0);
   for (let lastLine = firstLine; lastLine < lines.length; lastLine++) {
     const text = lastLine === firstLine ? start.slice(1) : (lines[lastLine] ?? '');
@@ -25,11 +42,8 @@ function readQuoted(start: string, lines: readonly string[], firstLine: number, 
     const raw = [...before, text.slice(0, end)].join('\n');
     if (!/^\s*(#|$)/.test(text.slice(end + 1)))
       throw syntaxError(file, lastLine, `there is text after the closing ${quote}`);
-    const unescape = (_: string, code: string): string => (code === '\n' ? '' : unescapeOne(code));
-    return {
-      value: quote === '"' ? raw.replace(/\\(u[\da-fA-F]{4}|[nrt"\\$`\n])/g, unescape) : raw,
-      lastLine,
-    };
+    if (quote !== '"') return { value: raw, lastLine };
+    return { value: unescape(raw, '$'), template: unescape(raw, '$$'), lastLine };
   }
   throw syntaxError(file, firstLine, `the ${quote} is never closed`);
 }
@@ -48,7 +62,9 @@ function readBare(start: string, lines: readonly string[], firstLine: number): V
     lastLine++;
     part = lines[lastLine] ?? '';
   }
-  return { value: (value + part).replace(/\s#.*/s, '').trim(), lastLine };
+  value = (value + part).replace(/\s#.*/s, '').trim();
+  const template = PATH_START.test(value) ? value : value.replaceAll('\\$', () => '$$');
+  return { value, template, lastLine };
 }
 
 function parse(lines: readonly string[], file: string): Entry[] {
@@ -68,21 +84,36 @@ function parse(lines: readonly string[], file: string): Entry[] {
   return entries;
 }
 
-function format(name: string, value: string, asciiOnly: boolean): string {
-  if (!NAME.test(name) || (asciiOnly && /[^ -~]/.test(name))) {
-    throw new ConditionError(
-      'INVALID_OPTION',
-      `this .env file cannot hold the name '${name}'; use a .properties or .json file`,
-    );
-  }
-  if (/^[\w@%+:,./-]*$/.test(value)) return `${name}=${value}`;
-  const unsafe = asciiOnly ? /[^ -~]/g : /[^ -~\xa0-\ud7ff\ue000-\ufffc\u{10000}-\u{10ffff}]/gu;
-  if (!value.includes("'") && value.search(unsafe) === -1) return `${name}='${value}'`;
-  const escaped = value
-    .replace(/["\\$`]/g, escapeOne)
-    .replace(unsafe, (char) => (char === '\f' ? '\\u000c' : escapeOne(char)));
-  return `${name}="${escaped}"`;
+/** The ways to write a value that dotenv and Node read back. They share no escape but `\n`. */
+function spellings(value: string): string[] {
+  if (/^[\w@%+:,./-]*$/.test(value)) return [value];
+  // dotenv may take a backslash before the closing quote for an escape.
+  if (value.endsWith('\\')) return /^\w[\w:.\\/-]*$/.test(value) ? [value] : [`'${value}'`];
+  const single = value.includes("'") ? [] : [`'${value}'`];
+  // Backticks are no way out, since a shell that reads the file would run the value.
+  const double = /["`]|\$[({a-z_$]|\\[nr]/i.test(value) ? [] : [`"${value.replaceAll('\n', '\\n')}"`];
+  return value.includes('\n') ? [...double, ...single] : [...single, ...double];
 }
 
-/** `.env` files. Nothing in a value is expanded. */
+function readsBack(text: string, value: string): boolean {
+  if (text.startsWith("'")) return !value.includes("'");
+  return !text.startsWith('"') || readQuoted(text, [text], 0, '').value === value;
+}
+
+const cannotHold = (what: string): ConditionError =>
+  new ConditionError('INVALID_OPTION', `this .env file cannot hold ${what}; use a .properties or .json file`);
+
+function format(name: string, value: string, asciiOnly: boolean): string {
+  if (!/^[\w.-]+$/.test(name)) throw cannotHold(`the name '${name}'`);
+  if (/[^\t\n -~\xa0-\ud7ff\ue000-\ufffc\u{10000}-\u{10ffff}]/u.test(value))
+    throw cannotHold(`the value of '${name}', which has a carriage return or another unprintable character`);
+  if (asciiOnly && /[^\t\n -~]/.test(value))
+    throw cannotHold(`the value of '${name}' unless the file is converted to UTF-8`);
+  const text = spellings(value).find((one) => readsBack(one, value));
+  if (text === undefined)
+    throw cannotHold(`the value of '${name}', as no quoting keeps both its ' and its ", \`, $ or \\`);
+  return `${name}=${text}`;
+}
+
+/** `.env` files. Parsing fills in no variables. */
 export const dotenvFormat: LineFormat = { parse, format };

@@ -4,6 +4,8 @@ import { ConditionError } from '../condition-error.js';
 export interface Entry {
   name: string;
   value: string;
+  /** The value before variables are filled in, with `$$` for a dollar sign. Absent if it takes none. */
+  template?: string;
   firstLine: number;
   lastLine: number;
 }

@@ -1,6 +1,6 @@
-import fs from 'node:fs';
 import test from 'ava';
 import fc from 'fast-check';
+import fs from 'node:fs';
 import { readProperties } from '../../../src/system/properties/read.js';
 import { saveProperty } from '../../../src/system/properties/save.js';
 import { project, refusal } from '../../helpers/files.js';
@@ -35,26 +35,29 @@ const read = (p, name) => Object.fromEntries(readProperties(p.path(name)));
 for (const [name, sample] of Object.entries(SAMPLES)) {
   for (const [encoding, encode] of Object.entries(ENCODINGS)) {
     test(`${name} in ${encoding} reads the same with any line ending, and survives a save`, async (t) => {
+      const envValues = encoding === 'Latin-1' ? ['a\n=', 'e'] : ['日本\n=', 'é'];
+      const [lines, added] = name.includes('env') ? envValues : ['日本\r\n=', 'é'];
       for (const ending of ['\n', '\r\n', '\r']) {
         const p = project(t, { [name]: encode(sample.replaceAll('\n', ending)) });
         t.deepEqual(read(p, name), EXPECTED);
-        await saveProperty(p.path(name), 'lines', '日本\r\n=');
-        await saveProperty(p.path(name), 'added', 'é');
+        await saveProperty(p.path(name), 'lines', lines);
+        await saveProperty(p.path(name), 'added', added);
         await saveProperty(p.path(name), 'a.version', undefined);
-        const expected = { ...EXPECTED, lines: '日本\r\n=', added: 'é' };
+        const expected = { ...EXPECTED, lines, added };
         delete expected['a.version'];
         t.deepEqual(read(p, name), expected);
       }
     });
   }
 
+  if (name.includes('env')) continue; // It refuses some values: see dotenv.test.ts.
   test(`any value survives ${name}, and adds no other key`, async (t) => {
     const p = project(t);
     const value = fc.oneof(
       fc.string({ unit: 'binary' }),
       fc.string({ unit: fc.constantFrom(...' \n\r\f\\\'"`#=$un\0\u2028\ufeff') }),
     );
-    const key = name.includes('env') ? fc.constant('KEY') : value.filter((text) => text !== 'other');
+    const key = value.filter((text) => text !== 'other');
     const property = fc.asyncProperty(key, value, async (k, v) => {
       p.remove(name);
       await saveProperty(p.path(name), k, v);

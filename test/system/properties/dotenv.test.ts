@@ -1,0 +1,124 @@
+import test from 'ava';
+import fc from 'fast-check';
+import fs from 'node:fs';
+import { parseEnv } from 'node:util';
+import { createContext } from '../../../src/core/build-context/create.js';
+import { ConditionError } from '../../../src/system/condition-error.js';
+import { readProperties } from '../../../src/system/properties/read.js';
+import { saveProperty } from '../../../src/system/properties/save.js';
+import { readVariables } from '../../../src/system/properties/variables.js';
+import { project, refusal } from '../../helpers/files.js';
+
+const fixture = (name) => fs.readFileSync(new URL(`../../fixtures/saved-v1/${name}`, import.meta.url));
+const textOf = (...pieces) => fc.string({ unit: fc.constantFrom(...pieces), maxLength: 14 });
+
+function load(t, files, env = {}) {
+  const context = createContext({ baseDir: project(t, files).dir, env: Object.freeze(env) });
+  context.loadEnv('missing', ...Object.keys(files));
+  return context.env;
+}
+
+for (const name of ['saved.env', 'saved.properties', 'saved.json']) {
+  test(`the first release's ${name} reads the same, also after a save`, async (t) => {
+    const values = JSON.parse(String(fixture('values.json')));
+    const p = project(t, { [name]: fixture(name) });
+    t.deepEqual(Object.fromEntries(readProperties(p.path(name))), values);
+    await saveProperty(p.path(name), 'V3', "it's $5");
+    t.deepEqual(Object.fromEntries(readProperties(p.path(name))), { ...values, V3: "it's $5" });
+  });
+}
+
+test('a quoted Windows path keeps its backslashes', (t) => {
+  for (const path of [
+    'C:\\temp\\new',
+    'C:\\temp\\',
+    '\\\\host\\repo',
+    '.\\tools',
+    '%A%\\npm',
+    'a\\temp\\bin',
+  ])
+    t.deepEqual(load(t, { a: `A="${path}" # note\nB="x"` }), { A: path, B: 'x' });
+});
+
+test('a saved value reads back the same here and in Node, or is refused', async (t) => {
+  const p = project(t);
+  let saved = 0;
+  const property = fc.asyncProperty(textOf(...' \n\t\\\'"`#=$né{', 'C:', 'a', 'b'), async (A) => {
+    fs.writeFileSync(p.path('.env'), 'A=old\nB="x y"\n');
+    const error = await saveProperty(p.path('.env'), 'A', A).catch((thrown) => thrown);
+    if (error) t.regex(error.message, /cannot hold the value of 'A'/);
+    else saved++;
+    const expected = { A: error ? 'old' : A, B: 'x y' };
+    t.deepEqual({ ...parseEnv(p.read('.env')) }, expected);
+    t.deepEqual(Object.fromEntries(readProperties(p.path('.env'))), expected);
+    t.deepEqual(Object.fromEntries(readVariables([p.path('.env')], () => undefined)), expected);
+  });
+  await fc.assert(property, { seed: 4, numRuns: 300 });
+  t.true(saved > 200);
+});
+
+test('any property file gives a result or a ConditionError', (t) => {
+  const p = project(t);
+  const text = textOf(...' \n\r\\\'"`#=:$u{}[],1-\0é', 'A=', '\nB=', '${A', '${B:-', '{"a":');
+  const property = fc.property(
+    fc.oneof(
+      text,
+      text.map((one) => `A=${one}`),
+      fc.uint8Array(),
+    ),
+    (contents) => {
+      for (const name of ['a.env', 'a.properties', 'a.json', 'variables']) {
+        fs.writeFileSync(p.path(name), contents);
+        try {
+          const found =
+            name === 'variables'
+              ? readVariables([p.path(name)], () => undefined)
+              : readProperties(p.path(name));
+          t.true([...found.values()].every((value) => typeof value === 'string'));
+        } catch (error) {
+          if (!(error instanceof ConditionError)) throw error;
+        }
+      }
+    },
+  );
+  fc.assert(property, { seed: 4, numRuns: 500 });
+});
+
+test('real variables win, then the last file, also within other values', (t) => {
+  const files = { a: 'URL=${HOST}:$PORT\nHOST=a\nPORT=1\nOPTS=x', b: 'HOST=b\nOPTS=$OPTS y' };
+  t.deepEqual(load(t, files, { PORT: '2' }), { URL: 'b:2', HOST: 'b', PORT: '2', OPTS: 'x y' });
+});
+
+test('references are filled in', (t) => {
+  for (const [written, value] of [
+    ['${NO}|${NO:-${SET}}|${EMPTY:-d}|${EMPTY-d}', '|$X|d|'],
+    ['${SET:+y}|${EMPTY:+y}|${EMPTY+y}|${SET:?}', 'y||y|$X'],
+    ['\\$SET $$SET $5 $(id)', '$SET $SET $5 $(id)'],
+    ['"\\$SET\\n$SET"', '$SET\n$X'],
+    ["'$SET'", '$SET'],
+    ['a#b #c', 'a#b'],
+  ])
+    t.is(load(t, { a: `A=${written}` }, { SET: '$X', EMPTY: '' }).A, value);
+});
+
+test('a reference that cannot be filled in is named with its line', (t) => {
+  const chain = (length, link) => Array.from({ length }, (_, i) => `V${i}=${link(`$V${i + 1}`)}`).join('\n');
+  for (const [a, code, message] of [
+    ['A=${B:?ask Ops}', 'NOT_FOUND', /a:1: B needs a value: ask Ops/],
+    ['A=$B\nB=$A', 'SYNTAX', /a:1: A is built from/],
+    ['\nA=${B', 'SYNTAX', /a:2: the \$\{ is never closed/],
+    [chain(60, (next) => `x${next}${next}`), 'LIMIT', /1 MiB/],
+    [chain(5000, (next) => next), 'LIMIT', /100 variables/],
+  ])
+    t.throws(() => load(t, { a }), refusal(code, message));
+});
+
+test('a snapshot restores who owns a property', (t) => {
+  const context = createContext({ env: {} });
+  context.store.claim('a', '1', 'step');
+  const reset = context.store.snapshot();
+  context.store.claim('a', undefined, 'step');
+  context.store.claim('b', '2', 'step');
+  reset();
+  t.deepEqual([context.get('a'), context.get('b'), context.store.ownedBy('step')], ['1', undefined, ['a']]);
+});
