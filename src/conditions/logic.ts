@@ -2,8 +2,39 @@ import type { Condition, Outcome, Scope, Test } from '../core/condition.js';
 import { asBuilder, createCondition, type Builder, type Signature } from '../core/define.js';
 import { invalid } from '../core/options/faults.js';
 import { requireTest } from '../core/settle.js';
+import { ConditionError } from '../system/condition-error.js';
 
 type Combine = (evaluate: (index: number) => Promise<boolean>, length: number) => Promise<boolean>;
+
+const MAX_DEPTH = 1000;
+/** A condition that is used twice counts twice, so a few lines of code can describe more than could be walked. */
+const MAX_SIZE = 1_000_000;
+
+interface Extent {
+  depth: number;
+  size: number;
+}
+
+const extents = new WeakMap<object, Extent>();
+
+/** Notes how large a tree has grown, so that it is refused before anything has to walk it. */
+function withinLimits(condition: Condition): Condition {
+  const extent = { depth: 1, size: 1 };
+  for (const child of condition.children) {
+    const { depth, size } = (typeof child === 'object' && extents.get(child)) || { depth: 0, size: 1 };
+    extent.depth = Math.max(extent.depth, depth + 1);
+    extent.size += size;
+  }
+  if (extent.depth > MAX_DEPTH)
+    throw new ConditionError(
+      'LIMIT',
+      `conditions are nested more than ${MAX_DEPTH} deep; and() and or() take any number side by side`,
+    );
+  if (extent.size > MAX_SIZE)
+    throw new ConditionError('LIMIT', `the condition has more than ${MAX_SIZE} parts`);
+  extents.set(condition, extent);
+  return condition;
+}
 
 function defineOperator<Args extends Test[]>(
   name: string,
@@ -12,12 +43,14 @@ function defineOperator<Args extends Test[]>(
   combine: Combine,
 ): Builder<Args> {
   async function check(this: Condition, scope: Scope): Promise<Outcome> {
+    // Evaluation goes down without a pause, so a deep tree needs a fresh stack now and then.
+    if ((extents.get(this)?.depth ?? 1) % 100 === 0) await Promise.resolve();
     return { result: await combine((index) => scope.child(index), this.children.length), observed: '' };
   }
   return asBuilder({ name, help, operands, options: {}, short: [] }, (...tests: Args) => {
     if (operands === 'one' && tests.length !== 1)
       throw invalid(`takes exactly one condition, not ${tests.length}`);
-    return createCondition({ name, children: tests.map(requireTest), check });
+    return withinLimits(createCondition({ name, children: tests.map(requireTest), check }));
   });
 }
 

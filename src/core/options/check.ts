@@ -2,6 +2,7 @@ import type { Context } from '../context.js';
 import { expandOption } from '../expand.js';
 import type { Options } from '../values.js';
 import { convertByRules, type Stage, type TypeRules } from './convert.js';
+import { checkDepth } from './depth.js';
 import { parseMapper } from './mappers.js';
 import { nameOptionsIn } from './naming.js';
 import { PLAIN_TYPES } from './plain-types.js';
@@ -26,6 +27,7 @@ export function convertOptions<D extends Declarations>(
   named: Options,
   stage: Stage,
 ): ParsedOptions<D> {
+  for (const [name, value] of Object.entries(named)) checkDepth(value, name);
   return convertByRules(TYPES, declarations, named, stage);
 }
 
@@ -38,6 +40,7 @@ export function expandOptions(
 ): Options {
   const expanded: Options = {};
   for (const [name, value] of Object.entries(named)) {
+    checkDepth(value, name);
     expanded[name] = declarations[name]?.expand === false ? value : expandOption(name, value, context, unset);
   }
   return expanded;
@@ -49,5 +52,9 @@ export function parseOptions<D extends Declarations>(
   given: unknown,
   stage: Stage = {},
 ): ParsedOptions<D> {
-  return convertOptions(declarations, nameOptionsIn(declarations, given), stage);
+  const named = nameOptionsIn(declarations, given);
+  // Here an option of any type can be a context or a long chain of tasks, which nothing walks.
+  for (const [name, value] of Object.entries(named))
+    if (declarations[name]?.type !== 'any') checkDepth(value, name);
+  return convertByRules(TYPES, declarations, named, stage);
 }

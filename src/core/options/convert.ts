@@ -17,6 +17,8 @@ export interface Stage {
   unset?: Set<string>;
   /** The references that have been followed to get here. */
   trail?: readonly string[];
+  /** How many levels those references add up to. */
+  depth?: number;
 }
 
 interface TypeRule {
@@ -40,8 +42,9 @@ function convertOne(
 ): unknown {
   const { values, range, parse, hint } = declaration;
   const refusal = (wanted: string): ConditionError => {
-    const near = values && nearest(String(value), values);
-    const advice = hint?.(String(value)) ?? (near && `Did you mean '${near}'?`);
+    const text = typeof value === 'string' ? value : valueText(value);
+    const near = values && nearest(text, values);
+    const advice = hint?.(text) ?? (near && `Did you mean '${near}'?`);
     const problem = `option '${name}' must be ${wanted}, not ${valueText(value)}`;
     return invalid(advice ? `${problem}. ${advice}` : problem, name);
   };

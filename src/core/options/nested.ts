@@ -4,6 +4,7 @@ import { suggest } from '../../system/text/spelling.js';
 import { expand, isTemplate } from '../expand.js';
 import { isRecord } from '../values.js';
 import { convertByRules, type DeclarationsOf, type Stage } from './convert.js';
+import { checkDepth } from './depth.js';
 import { nameOptionsIn } from './naming.js';
 import { PLAIN_TYPES } from './plain-types.js';
 import type { ParsedOptions } from './types.js';
@@ -33,7 +34,9 @@ export function followReference(reference: unknown, stage: Stage): [value: unkno
     throw new ConditionError('UNKNOWN_NAME', `unknown reference '${refid}'. ${suggest(refid, known)}`);
   if (trail.includes(refid))
     throw new ConditionError('CYCLE', `references form a cycle: ${[...trail, refid].join(' → ')}`);
-  return [expand(context.getReference(refid), context, unset), { ...stage, trail: [...trail, refid] }];
+  const value = context.getReference(refid);
+  const depth = checkDepth(value, 'refid', stage.depth);
+  return [expand(value, context, unset), { ...stage, trail: [...trail, refid], depth }];
 }
 
 /** Reads each item of a value, with lists flattened and each `{ refid }` replaced by what it names. */

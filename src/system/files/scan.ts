@@ -5,6 +5,7 @@ import { compileFileset, isDefaultExclude, type MatchOptions } from './fileset-r
 import type { Fileset, SelectedFile } from './fileset.js';
 import { resolvePath } from './paths.js';
 import { enterFolder, selectsFile, type PatternSet } from './pattern-set.js';
+import { Revisits } from './revisits.js';
 import { fileFault, isAbsent, statIfExists } from './stat.js';
 
 /** Folders that all link to each other have no loop on any one path, but more paths than could be walked. */
@@ -36,6 +37,8 @@ export interface Folder {
   real: string;
   parent?: Folder;
   patterns: PatternSet;
+  /** @internal Set when links have led to this folder, or to one above it, before. */
+  revisits?: Revisits<Entry>;
 }
 
 type Entry = Pick<Dirent, 'name' | 'isFile' | 'isDirectory' | 'isSymbolicLink'>;
@@ -60,7 +63,8 @@ function listFolder(folder: Folder): Entry[] {
   const lookUp = (name: string): Entry[] =>
     attempt(pathOf(folder, name), () => [Object.assign(lstatSync(pathOf(folder, name)), { name })]);
   if (!wildcards) return names.flatMap(lookUp);
-  const entries: Entry[] = attempt(folder.path, () => readdirSync(folder.path, { withFileTypes: true }));
+  const read = (): Entry[] => attempt(folder.path, () => readdirSync(folder.path, { withFileTypes: true }));
+  const entries = folder.revisits ? folder.revisits.list(folder.real, read) : read();
   const unlisted = names.filter((name) => name === '..' || (sep === '\\' && name.endsWith(':')));
   return unlisted.length > 0 ? entries.concat(unlisted.flatMap(lookUp)) : entries;
 }
@@ -73,6 +77,11 @@ function statEntry(path: string): Stats | undefined {
   return stats;
 }
 
+function statIn(folder: Folder, name: string): Stats | undefined {
+  const path = pathOf(folder, name);
+  return folder.revisits ? folder.revisits.stat(folder.real, name, () => statEntry(path)) : statEntry(path);
+}
+
 function isInside(folder: Folder | undefined, real: string): boolean {
   return folder !== undefined && (folder.real === real || isInside(folder.parent, real));
 }
@@ -82,7 +91,7 @@ function enter(
   folder: Folder,
   entry: Entry,
   fileset: Fileset,
-  linkVisits: Map<string, number>,
+  revisits: Revisits<Entry>,
 ): Folder | undefined {
   const { name } = entry;
   const isLink = entry.isSymbolicLink();
@@ -94,20 +103,28 @@ function enter(
   if (name === '..')
     return { path: asPrefix(join(path)), relative, real: realpathSync(join(path)), patterns };
 
-  if ((isLink || name.includes('\ufffd')) && !statEntry(path)?.isDirectory()) return undefined;
-  const real = isLink ? realpathSync(path) : asPrefix(folder.real) + name;
-  if (isInside(folder, real)) return undefined;
-  if (isLink) {
-    const visits = (linkVisits.get(real) ?? 0) + 1;
-    linkVisits.set(real, visits);
-    if (visits > MAX_VISITS_BY_LINK) {
-      throw new ConditionError(
-        'LIMIT',
-        `links lead to ${real} over ${MAX_VISITS_BY_LINK} times; exclude them, or set followSymlinks to false`,
-      );
-    }
+  let real = asPrefix(folder.real) + name;
+  if (isLink || name.includes('\ufffd')) {
+    const stats = statIn(folder, name);
+    if (!stats?.isDirectory()) return undefined;
+    if (isLink) real = revisits.target(real, stats);
   }
-  return { path: asPrefix(path), relative, real, parent: folder, patterns };
+  if (isInside(folder, real)) return undefined;
+  const visits = isLink ? revisits.count(real) : 0;
+  if (visits > MAX_VISITS_BY_LINK) {
+    throw new ConditionError(
+      'LIMIT',
+      `links lead to ${real} over ${MAX_VISITS_BY_LINK} times; exclude them, or set followSymlinks to false`,
+    );
+  }
+  return {
+    path: asPrefix(path),
+    relative,
+    real,
+    parent: folder,
+    patterns,
+    revisits: visits > 1 ? revisits : folder.revisits,
+  };
 }
 
 /** Whether a file of this name in the folder would be selected, as far as its name can tell. */
@@ -117,7 +134,7 @@ export const selectsName = (folder: Folder, name: string, fileset: Fileset): boo
 function fileAt(folder: Folder, name: string, fileset: Fileset): FoundFile | undefined {
   if (!selectsName(folder, name, fileset)) return undefined;
   const path = folder.path + name;
-  const stats = statEntry(path);
+  const stats = folder.revisits ? statIn(folder, name) : statEntry(path);
   if (!stats?.isFile()) return undefined;
   return {
     path,
@@ -131,7 +148,7 @@ function fileAt(folder: Folder, name: string, fileset: Fileset): FoundFile | und
 }
 
 const leadsToFolder = (folder: Folder, name: string): boolean =>
-  enterFolder(folder.patterns, name) !== undefined && statEntry(folder.path + name)?.isDirectory() === true;
+  enterFolder(folder.patterns, name) !== undefined && statIn(folder, name)?.isDirectory() === true;
 
 function requireListedFiles({ dir, includes }: Fileset): void {
   for (const name of includes) {
@@ -167,7 +184,7 @@ function rootOf(fileset: Fileset, options: MatchOptions): Folder | undefined {
 /** A walk over one fileset that holds only the current folders in memory, and can be resumed. */
 export class Scan {
   private readonly pending: Folder[];
-  private readonly linkVisits = new Map<string, number>();
+  private readonly revisits = new Revisits<Entry>();
   private folder: Folder | undefined;
   private entries: Entry[] = [];
   private index = 0;
@@ -210,7 +227,7 @@ export class Scan {
       const found = file && visit(file, fileset);
       if (found !== undefined) return found;
       if (isPlainFile || file) continue;
-      const subfolder = enter(folder, entry, fileset, this.linkVisits);
+      const subfolder = enter(folder, entry, fileset, this.revisits);
       if (subfolder) this.pending.push(subfolder);
     }
     return undefined;
