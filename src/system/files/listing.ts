@@ -116,6 +116,14 @@ export async function listFiles(
   const traits = new Map<string, string>();
   const folders: ListedFolder[] = [];
   const occupied = new Set<Folder | undefined>();
+  // Links can lead to one folder many times.
+  const linksIn = new Map<string, Map<string, string>>();
+  const traitOfLink = (folder: Folder, name: string): string => {
+    const known = linksIn.get(folder.real) ?? new Map<string, string>();
+    const trait = known.get(name) ?? linkTrait(folder.path + name);
+    linksIn.set(folder.real, known.set(name, trait));
+    return trait;
+  };
 
   for (const fileset of filesets) {
     const root = relativeName(baseDir, fileset.dir).replace(/.$/s, '$&/');
@@ -128,7 +136,7 @@ export async function listFiles(
     const onLink = (folder: Folder, name: string): void => {
       const path = root + folder.relative + name;
       if (!options.isWanted(path)) return;
-      traits.set(path, linkTrait(folder.path + name));
+      traits.set(path, traitOfLink(folder, name));
       occupied.add(folder);
     };
     await findFile([fileset], { ...options, dot: true, onFolder, onLink }, (file) => {
