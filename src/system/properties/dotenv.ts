@@ -87,8 +87,8 @@ function parse(lines: readonly string[], file: string): Entry[] {
 /** The ways to write a value that dotenv and Node read back. They share no escape but `\n`. */
 function spellings(value: string): string[] {
   if (/^[\w@%+:,./-]*$/.test(value)) return [value];
-  // dotenv may take a backslash before the closing quote for an escape.
-  if (value.endsWith('\\')) return /^\w[\w:.\\/-]*$/.test(value) ? [value] : [`'${value}'`];
+  // dotenv would read past `\'` to the next quote in the file. The comment's apostrophe stops it.
+  if (value.endsWith('\\')) return [`'${value}' # the backslash isn't an escape`];
   const single = value.includes("'") ? [] : [`'${value}'`];
   // Backticks are no way out, since a shell that reads the file would run the value.
   const double = /["`]|\$[({a-z_$]|\\[nr]/i.test(value) ? [] : [`"${value.replaceAll('\n', '\\n')}"`];

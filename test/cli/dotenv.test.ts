@@ -1,0 +1,16 @@
+import test from 'ava';
+import { execFile } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import manifest from '../../package.json' with { type: 'json' };
+import { project } from '../helpers/files.js';
+
+const bin = fileURLToPath(new URL(`../../${manifest.bin['run-if']}`, import.meta.url));
+
+test('--dotenv reaches conditions and the command', async (t) => {
+  const p = project(t, { '.env': 'WHO=a\nGREETING=hi ${WHO}', '.env.local': 'WHO=b' });
+  const files = ['.env', '.env.local', 'missing'].flatMap((file) => ['--dotenv', file]);
+  const args = [bin, ...files, '--env', 'WHO=b', '--', process.execPath, '-p', 'process.env.GREETING'];
+  const { stdout } = await promisify(execFile)(process.execPath, args, { cwd: p.dir });
+  t.is(stdout.trim(), 'hi b');
+});
