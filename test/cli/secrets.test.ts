@@ -49,6 +49,13 @@ test("Grunt's log and errors are masked", async (t) => {
   t.regex(stdout, /there is no task '\*\*\*x'/);
 });
 
+test('a secret from --dotenv is masked', async (t) => {
+  const p = project(t, { '.env': 'API_TOKEN=Hunter2\n' });
+  const { stderr } = await runIf(p, ['--dotenv', '.env', '--env', 'API_TOKEN=x', '--', 'echo', 'Hunter2']);
+  t.regex(stderr, /skipped echo \*\*\*/);
+  t.notRegex(stderr, /Hunter/);
+});
+
 const MANY = Array.from({ length: 3000 }, (_, index) => `k${index}=v\n`).join('');
 
 posix('many properties reach a command, and a signal leaves no file of them', async (t) => {

@@ -154,7 +154,11 @@ function* findValues(text: string, lead: Lead): Generator<Span> {
   }
 }
 
+/** Every credential has one of these marks. Most messages have none, and are spared compiling the patterns. */
+const MARK = /[='"]|(?<!\w)-|:\S|Bearer |authorization:|passphrase:/i;
+
 export function* findCredentials(text: string): Generator<Span> {
+  if (!MARK.test(text)) return;
   for (const { 0: key, index } of text.matchAll(PRIVATE_KEY)) yield [index, index + key.length];
   yield* findUrlPasswords(text);
   for (const pattern of BY_SHAPE) {
