@@ -10,6 +10,9 @@ import {
   resourcecount,
   uptodate,
 } from '../../src/index.js';
+import { globFileset } from '../../src/system/files/fileset.js';
+import { listFiles, pathsOf } from '../../src/system/files/listing.js';
+import { createPacer } from '../../src/system/timing.js';
 import { project, refusal } from '../helpers/files.js';
 
 const nest = (levels, wrap, core) => Array.from({ length: levels }).reduce((inner) => wrap(inner), core);
@@ -55,4 +58,17 @@ test('and references, however they are chained', async (t) => {
   for (let i = 0; i < 5000; i++) p.context.addReference(`r${i}`, { refid: `r${i + 1}` });
   for (const refid of ['deep', 'r0'])
     await t.throwsAsync(p.evaluate(checksum({ fileset: { refid } })), refusal('LIMIT', /200 levels/));
+});
+
+test('folders that link to each other are listed below the limit on visits, and refused above it', async (t) => {
+  const list = (size) => {
+    const p = project(t);
+    for (let from = 0; from < size; from++) p.write(`${from}/file`);
+    for (let from = 0; from < size; from++)
+      for (let to = 0; to < size; to++) p.link(`${from}/${to}`, `../${to}`);
+    return listFiles([globFileset(p.dir, ['**'])], p.dir, { pacer: createPacer(), isWanted: () => true });
+  };
+  // One file for each path that passes no folder twice: 5 + 20 + 60 + 120 + 120.
+  t.is(new Set(pathsOf(await list(5))).size, 325);
+  await t.throwsAsync(list(12), refusal('LIMIT', /over 1000 times/));
 });

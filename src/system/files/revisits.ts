@@ -5,6 +5,8 @@ import { realpathSync, type Stats } from 'node:fs';
  * that link to each other cost millions of system calls before the limit on visits is reached.
  */
 export class Revisits<Entry> {
+  /** The most visits to any one folder so far. */
+  most = 0;
   private readonly counts = new Map<string, number>();
   private readonly listings = new Map<string, Entry[]>();
   private readonly stats = new Map<string, Map<string, Stats | undefined>>();
@@ -14,6 +16,7 @@ export class Revisits<Entry> {
   count(real: string): number {
     const visits = (this.counts.get(real) ?? 0) + 1;
     this.counts.set(real, visits);
+    this.most = Math.max(this.most, visits);
     return visits;
   }
 

@@ -11,6 +11,9 @@ import { fileFault, isAbsent, statIfExists } from './stat.js';
 /** Folders that all link to each other have no loop on any one path, but more paths than could be walked. */
 const MAX_VISITS_BY_LINK = 1000;
 
+/** From here on, a scan may well be heading for that limit. */
+const MANY_VISITS_BY_LINK = 50;
+
 /** How many entries are looked at between two chances to stop or pause. */
 const BATCH = 64;
 
@@ -188,6 +191,7 @@ export class Scan {
   private folder: Folder | undefined;
   private entries: Entry[] = [];
   private index = 0;
+  private hasLookedAhead = false;
 
   constructor(
     private readonly fileset: Fileset,
@@ -201,9 +205,18 @@ export class Scan {
     return this.index === this.entries.length && this.pending.length === 0;
   }
 
+  /** A scan that reports every link is many times slower than a bare one, so a bare one looks for the limit first. */
+  private lookAhead(): void {
+    this.hasLookedAhead = true;
+    const bare = new Scan(this.fileset, { dot: this.options.dot, skips: this.options.skips });
+    while (!bare.isDone) bare.advance(() => undefined);
+  }
+
   /** Looks at the next few entries. Stops at the first file for which `visit` returns something, and returns that. */
   advance<T>(visit: (file: FoundFile, fileset: Fileset) => T | undefined): T | undefined {
     if (this.index === this.entries.length) {
+      const isSuspect = this.options.onLink && this.revisits.most >= MANY_VISITS_BY_LINK;
+      if (isSuspect && !this.hasLookedAhead) this.lookAhead();
       this.folder = this.pending.pop();
       this.entries = this.folder ? listFolder(this.folder) : [];
       this.index = 0;
