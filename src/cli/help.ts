@@ -30,6 +30,7 @@ function overview(vocabulary: Vocabulary): string {
     .map(([name, { signature }]): Row => [name, signature.help]);
   return `Usage: run-if CONDITION... [OPTIONS] [-- COMMAND ARGS...]
        run-if task [NAME...] [OPTIONS]
+       run-if wait-on|start-server-and-test|if-env|is-ci|run-script-os ARGS...
 
 Runs the command when all the conditions hold, and otherwise says why not.
 

@@ -7,6 +7,7 @@ import { ConditionError } from '../system/condition-error.js';
 import { resolvePath } from '../system/files/paths.js';
 import { readProperties } from '../system/properties/read.js';
 import { parseArguments, type Invocation } from './args.js';
+import { TOOLS } from './compat/names.js';
 import { findConfig, loadConfig } from './config.js';
 import { guardCommand } from './guard-command.js';
 import { waits, type Plan } from './plan.js';
@@ -85,8 +86,7 @@ function refuseHiddenWork({ mode, options, words, rest }: Invocation): void {
     throw usage('-h (--help) prints the help, and goes with no command or wait. Try run-if --help alone');
 }
 
-/** Resolves to the exit status. */
-export async function main(argv: readonly string[]): Promise<number> {
+async function runNative(argv: readonly string[]): Promise<number> {
   const invocation = parseArguments(argv);
   const { options, words } = invocation;
   refuseHiddenWork(invocation);
@@ -101,4 +101,11 @@ export async function main(argv: readonly string[]): Promise<number> {
   if (!options.watch) return (await dispatch(invocation, context)) as number;
   const { inWatchProcess } = await import('./watch-process.js');
   return inWatchProcess(argv, invocation, context, (adjusted) => dispatch(adjusted, context));
+}
+
+/** Resolves to the exit status. */
+export async function main(argv: readonly string[]): Promise<number> {
+  const tool = TOOLS.get(argv[0] ?? '');
+  if (!tool) return runNative(argv);
+  return (await import('./compat/run.js')).runTool(tool, argv.slice(1), runNative);
 }

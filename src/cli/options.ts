@@ -19,6 +19,9 @@ export const OPTIONS = {
   timeout: { only: 'guard', value: 'DURATION', help: 'wait at most this long, such as 30s; 3m by default' },
   interval: { only: 'guard', value: 'DURATION', help: 'wait, with this pause between checks' },
   hold: { only: 'guard', value: 'DURATION', help: 'wait until they have held for this long' },
+  delay: { only: 'guard', value: 'DURATION', help: 'wait, and make the first check after this long' },
+  each: { only: 'guard', help: 'wait for them side by side; one that has been true stays so' },
+  window: { only: 'guard', value: 'DURATION', help: 'wait until each file: has kept its size for this long' },
   start: {
     only: 'guard',
     value: 'LINE',

@@ -118,7 +118,18 @@ function withUntil(items: readonly Item[]): { guards: Test[]; stages: Stage[] } 
   return { guards, stages: next.stop === undefined ? stages : [...stages, next] };
 }
 
-const WAITING = ['wait', 'timeout', 'interval', 'hold', 'start', 'until', 'fail-if'] as const;
+const WAITING = [
+  'wait',
+  'timeout',
+  'interval',
+  'hold',
+  'delay',
+  'each',
+  'window',
+  'start',
+  'until',
+  'fail-if',
+] as const;
 
 export const waits = (options: OptionValues): boolean => WAITING.some((name) => options[name] !== undefined);
 
@@ -131,6 +142,7 @@ export function toPlan(items: readonly Item[], options: OptionValues): Plan {
   );
   if (test === undefined && !options.until)
     throw usage('no condition was given. Try run-if --os unix -- COMMAND, or see run-if --help');
+  if (options.each && any) throw usage('--each waits for every condition, so it does not go with --any');
   if (options.stop && !options.start) throw usage('--stop goes only with --start');
   if (test !== undefined && !waits(options)) return { guard: test, stages: [], failIf: undefined, test };
 

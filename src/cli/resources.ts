@@ -27,7 +27,10 @@ function refuse(part: string): never {
  * The condition for a database's URL or one of wait-on's resource strings, if `word` is one.
  * As in wait-on, plain `http://` sends HEAD.
  */
-export function parseResource(word: string): Condition | undefined {
+export function parseResource(
+  word: string,
+  file: (path: string) => Condition = available,
+): Condition | undefined {
   if (/^postgres(ql)?(\+\w+)?:\/\//i.test(word)) return postgres(word);
   if (/^(mysql|mariadb)(\+\w+)?:\/\//i.test(word)) return mysql(word);
   if (/^(redis|valkey)s?:\/\//i.test(word)) return redis(word);
@@ -37,7 +40,7 @@ export function parseResource(word: string): Condition | undefined {
   if (scheme === 'tcp' && rest.includes('@')) return socket(word);
   if (scheme === 'tcp') return socket(rest.replace(/^\/\/|\/$/g, ''));
   if (scheme === 'socket') return socket({ path: rest });
-  if (scheme === 'file') return available(rest.startsWith('///') ? fileURLToPath(word) : rest);
+  if (scheme === 'file') return file(rest.startsWith('///') ? fileURLToPath(word) : rest);
 
   const protocol = scheme.replace('-get', '');
   const requestMethod = scheme === protocol ? 'HEAD' : undefined;

@@ -1,10 +1,13 @@
-import { not } from '../conditions/built-ins.js';
+import { available, not } from '../conditions/built-ins.js';
 import { parseExpression, type Vocabulary } from '../conditions/expression/parse.js';
-import type { Test } from '../core/condition.js';
+import type { Condition, Test } from '../core/condition.js';
 import type { Context } from '../core/context.js';
+import { steadySize } from '../runner/waiting/steady-size.js';
 import { ConditionError } from '../system/condition-error.js';
 import { nearest } from '../system/text/spelling.js';
 import { FORGOT_DASHES, requireValue, type Invocation, type Mark } from './args.js';
+import { foreignFlagHint } from './compat/hints.js';
+import { readDuration } from './durations.js';
 import { allFlags, envFlag, findFlag } from './flags.js';
 import { GROUPED_FLAGS, GroupedFlags, isGrouped, leaderOf } from './grouped-flags.js';
 import { OPTIONS } from './options.js';
@@ -23,6 +26,8 @@ class TermReader {
   private grouped = new GroupedFlags();
   private isAwaited: boolean;
   private negations = 0;
+  private readonly window: number | undefined;
+  private hasFile = false;
 
   constructor(
     invocation: Invocation,
@@ -31,6 +36,7 @@ class TermReader {
   ) {
     const { words, marks, beforeLine = words.length, rest, options } = invocation;
     this.queue = [...words];
+    this.window = readDuration('window', options);
     this.markAt = (remaining) => marks.get(words.length - remaining - 1);
     this.wordsAfterLine = words.length - beforeLine;
     this.hasCommand = (rest ?? options.then ?? options.else) !== undefined;
@@ -61,6 +67,8 @@ class TermReader {
       this.negations = 0;
     }
     if (this.negations > 0) throw usage('--not needs a condition after it, as in --not --ci');
+    if (this.window !== undefined && !this.hasFile)
+      throw usage('--window goes only with a file:PATH that is waited for');
     this.grouped.check();
     return items.map((build) => build());
   }
@@ -81,8 +89,15 @@ class TermReader {
     }
     const test = word.startsWith('-')
       ? this.flag(word)
-      : (parseJoined(word, parseResource) ?? this.expression(word));
+      : (parseJoined(word, (part) => parseResource(part, (path) => this.file(path))) ??
+        this.expression(word));
     return () => test;
+  }
+
+  private file(path: string): Condition {
+    if (this.window === undefined || !this.isAwaited) return available(path);
+    this.hasFile = true;
+    return steadySize(path, this.window);
   }
 
   private valueOf(flag: string, label: string, inline: string | undefined): string {
@@ -125,7 +140,7 @@ class TermReader {
         ...Object.keys(OPTIONS),
         ...flags,
       ]);
-    const advice = [near ? `Did you mean --${near}?` : 'See run-if --help.'];
+    const advice = [foreignFlagHint(spelling) ?? (near ? `Did you mean --${near}?` : 'See run-if --help.')];
     if (this.isAfterLine()) advice.push(AFTER_LINE);
     else if (!this.hasCommand) advice.push(FORGOT_DASHES);
     return new ConditionError('UNKNOWN_NAME', `unknown option ${spelling}. ${advice.join(' ')}`);

@@ -10,11 +10,10 @@ import { describeEnding } from '../runner/waiting/wait-errors.js';
 import { toTiming } from '../runner/waiting/waitfor.js';
 import type { Guard } from '../runner/work/guard.js';
 import { onEndingSignal } from '../system/process/signals.js';
-import { parseDuration } from '../system/text/units.js';
 import { abortable } from '../system/timing.js';
+import { readDuration } from './durations.js';
 import type { OptionValues } from './options.js';
 import type { Plan } from './plan.js';
-import { usage } from './usage.js';
 
 export interface WaitFailure {
   words: string;
@@ -31,17 +30,6 @@ interface Waiting {
   evaluation: Evaluation;
 }
 
-function readDuration(
-  name: 'timeout' | 'interval' | 'hold' | 'grace',
-  options: OptionValues,
-): number | undefined {
-  const text = options[name];
-  const ms = text === undefined ? undefined : parseDuration(text);
-  if (Number.isNaN(ms))
-    throw usage(`--${name} takes milliseconds or a duration such as 30s or 2m, not '${text}'`);
-  return ms;
-}
-
 export function servicesOf({ stages, failIf }: Plan, options: OptionValues): Service[] {
   const { reuse = false, quiet = false } = options;
   const timing = toTiming({
@@ -49,6 +37,7 @@ export function servicesOf({ stages, failIf }: Plan, options: OptionValues): Ser
     checkEvery: readDuration('interval', options),
     holdFor: readDuration('hold', options),
   });
+  const delay = readDuration('delay', options);
   const grace = readDuration('grace', options);
   return stages.map(({ start, stop, test }) => ({
     start,
@@ -57,7 +46,7 @@ export function servicesOf({ stages, failIf }: Plan, options: OptionValues): Ser
     failIf,
     reuse,
     grace,
-    timing,
+    timing: { ...timing, delay, each: options.each },
     quiet,
   }));
 }

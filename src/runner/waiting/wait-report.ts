@@ -9,6 +9,7 @@ import { valueText } from '../../core/text-form.js';
 import { causeOf, toVerdict } from '../../core/verdict.js';
 import { formatDuration } from '../../system/text/units.js';
 import { now } from '../../system/timing.js';
+import { waitForEach } from './each.js';
 import { unlessFailed } from './fail-if.js';
 import { findHopeless } from './hopeless.js';
 import { waitUntil, type Timing, type WaitResult } from './wait.js';
@@ -52,9 +53,9 @@ async function waitWithProgress(
   reporting: Reporting,
 ): Promise<WaitResult> {
   const { context } = evaluation;
-  if (reporting === 'quiet') return waitUntil(test, timing, evaluation);
-  if (reporting === 'lines' || !isLive(context))
-    return waitUntil(test, timing, evaluation, logChanges(context));
+  const wait = timing.each ? waitForEach : waitUntil;
+  if (reporting === 'quiet') return wait(test, timing, evaluation);
+  if (reporting === 'lines' || !isLive(context)) return wait(test, timing, evaluation, logChanges(context));
 
   const deadline = now() + timing.maxWait;
   const subject = createMask(context)(valueText(test));
@@ -66,7 +67,7 @@ async function waitWithProgress(
     return statusText(subject, shown.cause, deadline - now(), width);
   });
   try {
-    return await waitUntil(test, timing, evaluation, (finding) => {
+    return await wait(test, timing, evaluation, (finding) => {
       latest = finding;
     });
   } finally {

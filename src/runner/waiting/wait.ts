@@ -14,6 +14,10 @@ export interface Timing {
   holdFor?: number;
   /** Gives one check all of `maxWait`, and makes no other. */
   once?: boolean;
+  /** The time before the first check, which counts towards `maxWait`. */
+  delay?: number;
+  /** Set if the parts of an `and` are waited for on their own; see `waitForEach`. */
+  each?: boolean;
 }
 
 export interface WaitResult {
@@ -76,7 +80,7 @@ function saysMore(cut: Finding, before: Finding, byDeadline: boolean): boolean {
 /** Checks until the test has held for `holdFor`, or the time is up. `onCheck` hears of each check that does not end the wait. */
 export async function waitUntil(
   test: Test,
-  { maxWait, checkEvery, holdFor = 0, once = maxWait === 0 }: Timing,
+  { maxWait, checkEvery, holdFor = 0, delay = 0, once = maxWait === 0 }: Timing,
   evaluation: Evaluation,
   onCheck?: (finding: Finding) => void,
 ): Promise<WaitResult> {
@@ -127,6 +131,12 @@ export async function waitUntil(
   let trueSince: number | undefined;
   const pace = createPace();
   try {
+    if (delay > 0) {
+      const pause = Math.min(delay, maxWait);
+      await alarm.sleep(pause, pause);
+      evaluation.signal?.throwIfAborted();
+      if (delay >= maxWait) return { ending: 'timed out', finding: plan(test) };
+    }
     do {
       const began = now();
       // While it has to hold, a gap of a second would hide a lapse.
