@@ -1,6 +1,6 @@
+import { resolve } from 'node:path';
 import type { Condition } from '../../core/condition.js';
 import { defineCondition } from '../../core/define.js';
-import { resolvePath } from '../../system/files/paths.js';
 import { statIfExists } from '../../system/files/stat.js';
 import { formatDuration, formatSize } from '../../system/text/units.js';
 import { now } from '../../system/timing.js';
@@ -18,7 +18,7 @@ export function steadySize(path: string, window: number): Condition {
     options: { path: { type: 'string', required: true, expand: false } },
     short: ['path'],
     test(_, scope) {
-      const absolute = resolvePath(scope.context.baseDir, path);
+      const absolute = resolve(scope.context.baseDir, path);
       scope.watch(absolute);
       const size = statIfExists(absolute)?.size;
       if (size === undefined) {
