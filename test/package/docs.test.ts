@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { parseArguments } from '../../src/cli/args.js';
 import { readBranches } from '../../src/cli/branches.js';
+import { TOOLS } from '../../src/cli/compat/names.js';
 import { OPTIONS } from '../../src/cli/options.js';
 import { readTest } from '../../src/cli/terms.js';
 import * as builders from '../../src/conditions/built-ins.js';
@@ -75,7 +76,7 @@ test('the Gruntfile runs', async (t) => {
   t.deepEqual([status, p.read('dist/app.js'), p.exists('dist/logo.svg'), others], [0, 'var a=2;', true, []]);
 });
 
-test('every command line in the pages is understood', (t) => {
+test('every command line in the pages is understood', async (t) => {
   const { context } = project(t);
   const lines = [
     ...blocks('json').flatMap((code) => Object.values(JSON.parse(code).scripts)),
@@ -84,7 +85,11 @@ test('every command line in the pages is understood', (t) => {
   ].filter((line) => line.startsWith('run-if '));
   t.true(lines.length > 25);
   for (const line of lines) {
-    const invocation = parseArguments(words(line).slice(1));
+    const argv = words(line).slice(1);
+    const tool = TOOLS.get(argv[0]);
+    const theirs = tool ? words(line.split(/ (?:&&|\|\|) /)[0]).slice(2) : [];
+    if (tool && theirs.length === 0) continue;
+    const invocation = parseArguments(tool ? (await tool.load())(theirs) : argv);
     if (invocation.mode === 'task' || invocation.options.help) continue;
     t.notThrows(() => [readTest(invocation, vocabularyWith(), context), readBranches(invocation)], line);
   }
@@ -111,7 +116,7 @@ test('links lead somewhere', (t) => {
           .map((title) =>
             title
               .toLowerCase()
-              .replace(/[^\w ]/g, '')
+              .replace(/[^\w -]/g, '')
               .replaceAll(' ', '-'),
           );
       if (anchor) t.true(anchors.includes(anchor), `${page}: ${link}`);
