@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { largeFiles, sourceTree } from './data.js';
-import { here, launch, median, node, race, runIf, timed, verdict, type Trial } from './measure.js';
+import { checkMemory, here, launch, median, node, race, runIf, timed, verdict, type Trial } from './measure.js';
 
 const FIND = ['find', 'src', '-name', '*.ts', '-newer', 'out.js'];
 const UPTODATE = ["uptodate({srcFiles: 'src/**/*.ts', targetFile: 'out.js'})", '--explain'];
@@ -22,7 +22,7 @@ export function uptodate(): Promise<void> {
   return race({
     title: 'uptodate: 50,000 fresh files in 2,500 folders',
     runs: 15,
-    atMost: 2.2,
+    atMost: 2,
     ours: timed(runIf(...UPTODATE), cwd, /50000 sources/),
     peers: { find: timed(FIND, cwd, /^$/) },
     slowPeers: {
@@ -42,7 +42,7 @@ export async function changed(): Promise<void> {
   await race({
     title: 'changed: the same tree, nothing changed',
     runs: 15,
-    atMost: 3,
+    atMost: 2.3,
     ours: timed(ours, cwd, /nothing changed in 50000 inputs/),
     peers: { find: timed(FIND, cwd, /^$/) },
     slowPeers: { wireit: timed(wireit, cwd, /fresh|skipped 1/) },
@@ -82,13 +82,6 @@ export function filesmatch(): Promise<void> {
     ours: timed(runIf("filesmatch('a', 'b')"), cwd),
     peers: { cmp: timed(['cmp', 'a', 'b'], cwd) },
   });
-}
-
-async function checkMemory(label: string, args: string[], cwd: string, limit: number): Promise<void> {
-  const output = await launch(node('-r', here('workloads/peak-memory.cjs'), ...runIf(...args).slice(1)), cwd)
-    .exited;
-  const megabytes = Number(/peak (\d+)/.exec(output)?.[1]);
-  verdict(`  ${label}: ${megabytes} MB (under ${limit})`, megabytes < limit);
 }
 
 export async function growth(): Promise<void> {

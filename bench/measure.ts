@@ -12,9 +12,14 @@ export const peer = (name: string, ...args: string[]): string[] =>
 // NODE_EXTRA_CA_CERTS nearly doubles Node's own start, which would flatter every ratio.
 export const ENV = {
   ...Object.fromEntries(
-    Object.entries(process.env).filter(([name]) => !/^(npm_|NODE_|WIREIT|.*_proxy$)/i.test(name)),
+    Object.entries(process.env).filter(([name]) => !/^(npm_|NODE_|WIREIT|TURBO_|RUN_IF_|.*_proxy$)/i.test(name)),
   ),
   CI: 'true',
+  TURBO_TELEMETRY_DISABLED: '1',
+  TURBO_NO_UPDATE_NOTIFIER: '1',
+  npm_config_update_notifier: 'false',
+  WIREIT_CACHE: 'none',
+  WIREIT_LOGGER: 'quiet-ci',
   PATH: here('node_modules/.bin') + delimiter + process.env.PATH,
 };
 
@@ -63,7 +68,8 @@ interface Race {
   peers: Record<string, Trial>;
   /** Peers that take seconds, and so run in every fifth round only. */
   slowPeers?: Record<string, Trial>;
-  atMost: number;
+  /** Without it the ratio is only shown. */
+  atMost?: number;
 }
 
 /** Runs the contenders in turn, after a round of warming up, and compares the medians. */
@@ -83,8 +89,14 @@ export async function race({ title, runs, ours, peers, slowPeers = {}, atMost }:
   console.log(
     `\n${title}\n  ${contenders.map(({ name, times }) => `${name} ${median(times).toFixed(1)} ms`).join(', ')}`,
   );
-  verdict(
-    `  ${(mine / yardstick).toFixed(3)} x ${contenders[1]?.name} (at most ${atMost})`,
-    mine / yardstick <= atMost,
-  );
+  const ratio = `  ${(mine / yardstick).toFixed(3)} x ${contenders[1]?.name}`;
+  if (atMost === undefined) console.log(ratio);
+  else verdict(`${ratio} (at most ${atMost})`, mine / yardstick <= atMost);
+}
+
+export async function checkMemory(label: string, args: string[], cwd: string, limit: number): Promise<void> {
+  const output = await launch(node('-r', here('workloads/peak-memory.cjs'), ...runIf(...args).slice(1)), cwd)
+    .exited;
+  const megabytes = Number(/peak (\d+)/.exec(output)?.[1]);
+  verdict(`  ${label}: ${megabytes} MB (under ${limit})`, megabytes < limit);
 }

@@ -4,6 +4,7 @@ import { SCRATCH } from './data.js';
 import { changed, checksum, filesmatch, growth, uptodate } from './files.js';
 import { here, node, peer, race, runIf, timed } from './measure.js';
 import { idling, oneRequest, reactions } from './waiting.js';
+import { manyPackages, nothingToDo, oneEdit } from './workspace.js';
 import { watching } from './watch.js';
 
 const HAS_COMPILE_CACHE = 'enableCompileCache' in process.getBuiltinModule('node:module');
@@ -19,6 +20,15 @@ const start = (): Promise<void> =>
       'is-ci': timed(peer('is-ci'), SCRATCH),
       'if-env': timed(peer('if-env', 'CI=true'), SCRATCH),
     },
+  });
+
+const command = (): Promise<void> =>
+  race({
+    title: 'Start, evaluate, run true',
+    runs: 101,
+    atMost: 1.35,
+    ours: timed(runIf('--os', 'unix', '--', 'true'), SCRATCH),
+    peers: { 'a bare script': timed(node(here('workloads/spawn.cjs')), SCRATCH) },
   });
 
 function branch(): Promise<void> {
@@ -39,6 +49,10 @@ function branch(): Promise<void> {
 
 const ROWS: Record<string, () => Promise<void>> = {
   start,
+  command,
+  workspace: nothingToDo,
+  edit: oneEdit,
+  packages: manyPackages,
   http: oneRequest,
   reaction: reactions,
   idle: idling,

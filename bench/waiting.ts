@@ -29,7 +29,7 @@ export async function oneRequest(): Promise<void> {
   await race({
     title: 'One check of a live HTTP server',
     runs: 21,
-    atMost: 0.4,
+    atMost: 0.3,
     ours: timed(runIf('--http', url), SCRATCH),
     peers: { 'wait-on': timed(peer('wait-on', url), SCRATCH) },
   });

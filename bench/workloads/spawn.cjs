@@ -1,0 +1,3 @@
+require('node:child_process')
+  .spawn('true', { stdio: 'inherit' })
+  .on('exit', (code) => (process.exitCode = code));
