@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import type * as Jiti from 'jiti';
+import { createRequire } from 'node:module';
+import { dirname, join, sep } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isRecord } from '../core/values.js';
 import { codeOf, ConditionError, messageOf } from '../system/condition-error.js';
 import { ancestors, resolvePath } from '../system/files/paths.js';
@@ -30,9 +32,21 @@ const TYPESCRIPT = /\.([cm]?)ts(x?)$/;
 const NEEDS_JITI =
   /^ERR_(UNKNOWN_FILE_EXTENSION|UNSUPPORTED_(TYPESCRIPT_SYNTAX|NODE_MODULES_TYPE_STRIPPING))$/;
 
+/** Whether the config's `run-if` is the very package that this bin belongs to. */
+function importsThisPackage(path: string): boolean {
+  try {
+    const dist = dirname(createRequire(path).resolve('run-if'));
+    return fileURLToPath(import.meta.url).startsWith(dist + sep);
+  } catch {
+    return false; // Its own import will say why.
+  }
+}
+
 async function importWithJiti(path: string): Promise<unknown> {
-  const { createJiti } = await import('jiti');
-  const jiti = createJiti(path, { interopDefault: false });
+  // To import it, Node would first search all of jiti's text for its exports.
+  const { createJiti } = createRequire(import.meta.url)('jiti') as typeof Jiti;
+  const virtualModules = importsThisPackage(path) ? { 'run-if': await import('../runner/library.js') } : {};
+  const jiti = createJiti(path, { interopDefault: false, virtualModules });
   if (TYPESCRIPT.test(path)) return jiti.import(path);
   // `import` would let Node have the first try at JavaScript.
   return jiti.evalModule(readFileSync(path, 'utf8'), { filename: path, async: true, forceTranspile: true });

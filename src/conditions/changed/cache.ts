@@ -1,7 +1,7 @@
 import { isAscii } from 'node:buffer';
 import { createHash } from 'node:crypto';
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { accessSync, constants, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, sep } from 'node:path';
 import type { Context } from '../../core/context.js';
 import type { GuardedWork } from '../../core/guarded-work.js';
 import { isRecord, type Options } from '../../core/values.js';
@@ -43,8 +43,18 @@ export function forgetWork(work: GuardedWork, context: Context): void {
   }
 }
 
-/** Throws unless the record could be dropped and written. Only trying shows that on every file system. */
+function mayWriteIn(dir: string): boolean {
+  try {
+    accessSync(dir, constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Throws unless the record could be dropped and written. On Windows only trying shows that. */
 export function requireWritable(path: string): void {
+  if (process.platform !== 'win32' && mayWriteIn(dirname(path) + sep)) return;
   const probe = `${path}.${uniqueSuffix()}.tmp`;
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(probe, '');

@@ -62,8 +62,8 @@ export function readText(path: string): string {
   }
 }
 
-function collect(roots: readonly string[], read: (path: string) => Module): Sources {
-  const paths = new Set(roots.flatMap((root) => ownFile(root) ?? []));
+function collect(roots: readonly string[], read: (path: string) => Module, find = ownFile): Sources {
+  const paths = new Set(roots.flatMap((root) => find(root) ?? []));
   const sources = new Map<string, string>();
   for (const path of paths) {
     const { text, imports } = read(path);
@@ -77,6 +77,12 @@ function collect(roots: readonly string[], read: (path: string) => Module): Sour
 export const sourcesOnDisk = (roots: readonly string[]): Sources => collect(roots, readModule);
 
 const loaded = new Map<string, Module>();
+const loadedPaths = new Map<string, string | undefined>();
+
+function findLoaded(path: string): string | undefined {
+  if (!loadedPaths.has(path)) loadedPaths.set(path, ownFile(path));
+  return loadedPaths.get(path);
+}
 
 /** What a CommonJS module has required by a computed name, which its text does not show. */
 function requiredBy(path: string, text: string): string[] {
@@ -95,4 +101,4 @@ function readLoadedModule(path: string): Module {
  * As `sourcesOnDisk`, for code that this process has loaded. Each file is read once, since an edit after that
  * does not reach the code that is running; so call this as early as can be.
  */
-export const loadedSources = (roots: readonly string[]): Sources => collect(roots, readLoadedModule);
+export const loadedSources = (roots: readonly string[]): Sources => collect(roots, readLoadedModule, findLoaded);

@@ -7,7 +7,12 @@ export const resolvePath = (baseDir: string, path: string): string =>
   resolve(baseDir, sep === '/' ? withSlashes(path) : path);
 
 /** The way from a folder to a file on disk, with `/` between the parts. */
-export const relativeName = (from: string, path: string): string => relative(from, path).replaceAll(sep, '/');
+export function relativeName(from: string, path: string): string {
+  if (path === from) return '';
+  // Node's `relative` resolves both paths anew, which shows in a run of many tasks.
+  const isBelow = sep === '/' && path.startsWith(`${from}/`) && !/\/(\.{0,2})(\/|$)/.test(path);
+  return isBelow ? path.slice(from.length + 1) : relative(from, path).replaceAll(sep, '/');
+}
 
 /** A path for messages: relative when it lies in the base directory. */
 export function displayPath(baseDir: string, path: string): string {

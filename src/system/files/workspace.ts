@@ -1,4 +1,5 @@
-import { dirname, join } from 'node:path';
+import { existsSync } from 'node:fs';
+import { dirname, join, sep } from 'node:path';
 import { readTextFile, splitLines } from '../text/decode.js';
 import { createPacer } from '../timing.js';
 import { globFileset } from './fileset.js';
@@ -49,8 +50,11 @@ export async function workspaceMembers(root: string): Promise<string[]> {
   return members.sort();
 }
 
+/** Each task asks about each folder above it, and `existsSync` is the quickest way to a no. */
 const lockfilesIn = (dir: string): string[] =>
-  LOCKFILES.map((name) => join(dir, name)).filter((path) => statIfExists(path)?.isFile());
+  LOCKFILES.filter((name) => existsSync(dir + sep + name))
+    .map((name) => join(dir, name))
+    .filter((path) => statIfExists(path)?.isFile());
 
 /** The nearest lockfiles from `dir` upwards, and those at the root of a workspace above them. */
 export function findLockfiles(dir: string): string[] {

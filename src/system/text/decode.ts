@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { ConditionError } from '../condition-error.js';
 import { fileFault, statIfExists } from '../files/stat.js';
@@ -42,6 +42,8 @@ function requireLatin1(bytes: Uint8Array, file: string): void {
 
 /** Text in UTF-8, UTF-16 or Latin-1, without its byte-order mark. `file` names it in errors. */
 function decodeText(bytes: Uint8Array, file: string, strict: boolean): string {
+  // Most files are this, and setting up a decoder takes longer than reading them.
+  if (isAscii(bytes) && !bytes.includes(0)) return Buffer.from(bytes).toString('latin1');
   const encoding = detectUtf16(bytes) ?? (hasUtf8Mark(bytes) || isUtf8(bytes) ? 'utf-8' : 'windows-1252');
   if (encoding === 'windows-1252' && strict) requireLatin1(bytes, file);
   const decoder = new TextDecoder(encoding);
