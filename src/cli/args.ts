@@ -93,3 +93,18 @@ export function parseArguments(argv: readonly string[]): Invocation {
     rest: dashes === -1 ? undefined : argv.slice(dashes + 1),
   };
 }
+
+const WAITING = [
+  'wait',
+  'timeout',
+  'interval',
+  'hold',
+  'delay',
+  'each',
+  'window',
+  'start',
+  'until',
+  'fail-if',
+] as const;
+
+export const waits = (options: OptionValues): boolean => WAITING.some((name) => options[name] !== undefined);

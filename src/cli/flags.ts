@@ -1,7 +1,7 @@
 import { available, env, gitchanged } from '../conditions/built-ins.js';
-import type { Vocabulary } from '../conditions/expression/parse.js';
+import type { Vocabulary } from '../conditions/expression/parser.js';
+import type { Builder } from '../core/builder.js';
 import type { Condition } from '../core/condition.js';
-import type { Builder } from '../core/define.js';
 import { splitAssignment, usage } from './usage.js';
 
 /** A condition as a flag, which needs no quoting in any shell. */

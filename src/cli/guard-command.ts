@@ -4,10 +4,10 @@ import { assess } from '../core/evaluate.js';
 import { say, write } from '../core/output/say.js';
 import { reasonFor, treeOf } from '../core/output/wording.js';
 import { toVerdict } from '../core/verdict.js';
-import { runGuarded, type Guard, type GuardSettings } from '../runner/work/guard.js';
+import type { Guard, GuardSettings } from '../runner/work/guard.js';
 import type { Work } from '../runner/work/work.js';
 import { resolvePath } from '../system/files/paths.js';
-import { checkCommand, describeCommand, type Command } from '../system/process/command.js';
+import { describeCommand, type Command } from '../system/process/command.js';
 import type { Invocation } from './args.js';
 import { readBranches } from './branches.js';
 import type { OptionValues } from './options.js';
@@ -71,8 +71,12 @@ export async function guardCommand(
   const { options } = invocation;
   checkOptions(options);
   const { whenTrue, whenFalse } = readBranches(invocation);
-  for (const command of [whenTrue, whenFalse]) if (command) checkCommand(command, context.baseDir);
+  for (const command of [whenTrue, whenFalse]) {
+    if (command && 'line' in command)
+      (await import('../system/process/launch.js')).checkCommand(command, context.baseDir);
+  }
   if (!whenTrue) return answer(invocation, plan, context, undefined);
+  const { runGuarded } = await import('../runner/work/guard.js');
   const settings = {
     ...round,
     context,

@@ -1,5 +1,5 @@
-import type { Vocabulary } from '../conditions/expression/parse.js';
-import type { Signature } from '../core/define.js';
+import type { Vocabulary } from '../conditions/expression/parser.js';
+import type { Signature } from '../core/builder.js';
 import type { OptionDeclaration } from '../core/options/types.js';
 import { ConditionError } from '../system/condition-error.js';
 import { suggest } from '../system/text/spelling.js';

@@ -1,5 +1,5 @@
+import { isBuilder } from '../core/builder.js';
 import type { Context } from '../core/context.js';
-import { isBuilder } from '../core/define.js';
 import { say } from '../core/output/say.js';
 import { isRunnable } from '../runner/tasks/task.js';
 import { usage } from './usage.js';

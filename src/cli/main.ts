@@ -1,19 +1,15 @@
 import manifest from '../../package.json' with { type: 'json' };
-import { vocabularyWith, type Vocabulary } from '../conditions/expression/parse.js';
 import { sharedContext } from '../core/build-context/shared.js';
 import type { Context } from '../core/context.js';
 import type { WatchEnding } from '../runner/watch/loop.js';
-import { ConditionError } from '../system/condition-error.js';
 import { resolvePath } from '../system/files/paths.js';
 import { readProperties } from '../system/properties/read.js';
-import { parseArguments, type Invocation } from './args.js';
+import { parseArguments, waits, type Invocation } from './args.js';
 import { TOOLS } from './compat/names.js';
-import { findConfig, loadConfig } from './config.js';
 import { guardCommand } from './guard-command.js';
-import { waits, type Plan } from './plan.js';
 import { print } from './print.js';
+import { readSimplePlan } from './simple-plan.js';
 import { stderr } from './stderr.js';
-import { readTest } from './terms.js';
 import { splitAssignment, usage } from './usage.js';
 
 /** Makes the shared context before any config does, so that both see `-D` and `--platform`. */
@@ -31,48 +27,16 @@ function openContext({ options, properties }: Invocation): Context {
   return context;
 }
 
-/** The conditions with the config's own, if there is a config. */
-async function configuredVocabulary(
-  { options }: Invocation,
-  context: Context,
-): Promise<Vocabulary | undefined> {
-  const path = findConfig(options.config, process.cwd());
-  if (path === undefined) return undefined;
-  const propertiesBefore = context.store.properties.size;
-  const exported = await loadConfig(path);
-  if (options.config !== undefined && context.store.properties.size === propertiesBefore)
-    (await import('./idle-config.js')).reportIfIdle(options.config, exported, context);
-  return vocabularyWith(Object.values(exported));
-}
-
-/** Loading a config is slow, so unless one is named, that waits until a word turns out to be unknown. */
-async function planOf(
-  invocation: Invocation,
-  context: Context,
-): Promise<{ plan: Plan; usesConfig: boolean }> {
-  const named =
-    invocation.options.config === undefined ? undefined : await configuredVocabulary(invocation, context);
-  try {
-    return {
-      plan: readTest(invocation, named ?? vocabularyWith(), context),
-      usesConfig: named !== undefined,
-    };
-  } catch (error) {
-    const isUnknownName = error instanceof ConditionError && error.code === 'UNKNOWN_NAME';
-    if (named || !isUnknownName) throw error;
-    const found = await configuredVocabulary(invocation, context);
-    if (!found) throw error;
-    return { plan: readTest(invocation, found, context), usesConfig: true };
-  }
-}
-
 async function dispatch(invocation: Invocation, context: Context): Promise<WatchEnding> {
   const { mode, options } = invocation;
   // Not in the process that supervises a watch, whose children would take these for real variables.
   if (options.dotenv) context.loadEnv(...options.dotenv);
   if (mode === 'task') return (await import('./task-command.js')).taskCommand(invocation);
-  const { plan, usesConfig } = await planOf(invocation, context);
+  const simple = readSimplePlan(invocation);
+  if (simple) return guardCommand(invocation, simple, context);
+  const { plan, usesConfig } = await (await import('./read-plan.js')).planOf(invocation, context);
   if (!options.watch) return guardCommand(invocation, plan, context);
+  const { findConfig } = await import('./config.js');
   const config = usesConfig ? findConfig(options.config, process.cwd()) : undefined;
   return (await import('./watch-command.js')).watchCommand(invocation, plan, context, config);
 }
@@ -95,7 +59,7 @@ async function runNative(argv: readonly string[]): Promise<number> {
   if (options.help) {
     const { helpText } = await import('./help.js');
     const topic = invocation.mode === 'task' ? undefined : words.find(Boolean);
-    const vocabulary = (await configuredVocabulary(invocation, context)) ?? vocabularyWith();
+    const vocabulary = await (await import('./read-plan.js')).wholeVocabulary(invocation, context);
     return print(helpText(topic, vocabulary));
   }
   if (!options.watch) return (await dispatch(invocation, context)) as number;

@@ -2,7 +2,7 @@
 import { and, or } from '../conditions/built-ins.js';
 import { isCondition, type Test } from '../core/condition.js';
 import { isAbout, leavesOf } from '../runner/waiting/parts.js';
-import type { Mark } from './args.js';
+import { waits, type Mark } from './args.js';
 import type { OptionValues } from './options.js';
 import { usage } from './usage.js';
 
@@ -117,21 +117,6 @@ function withUntil(items: readonly Item[]): { guards: Test[]; stages: Stage[] } 
   if (stages.some(({ terms }) => terms.length === 0)) throw usage('--until needs a condition after it');
   return { guards, stages: next.stop === undefined ? stages : [...stages, next] };
 }
-
-const WAITING = [
-  'wait',
-  'timeout',
-  'interval',
-  'hold',
-  'delay',
-  'each',
-  'window',
-  'start',
-  'until',
-  'fail-if',
-] as const;
-
-export const waits = (options: OptionValues): boolean => WAITING.some((name) => options[name] !== undefined);
 
 export function toPlan(items: readonly Item[], options: OptionValues): Plan {
   const { rest, failIfs } = takeFailIfs(items);

@@ -1,6 +1,6 @@
 // A lone word is the name of a property. But an unset one is false, so a word that is more likely a slip is reported.
 import { isBuiltInName } from '../conditions/expression/names.js';
-import type { Vocabulary } from '../conditions/expression/parse.js';
+import type { Vocabulary } from '../conditions/expression/parser.js';
 import type { Context } from '../core/context.js';
 import { warnOnce } from '../core/output/warnings.js';
 import type { ConditionError } from '../system/condition-error.js';

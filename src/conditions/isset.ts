@@ -1,5 +1,5 @@
+import { definePlainCondition } from '../core/builder.js';
 import type { Context } from '../core/context.js';
-import { defineCondition } from '../core/define.js';
 import { warnIfVariable } from '../core/output/warnings.js';
 import { quote } from '../system/text/quote.js';
 
@@ -23,7 +23,7 @@ export function describeProperty(name: string, context: Context): string {
  * True when a property is set, even to an empty string. A variable is the property `env.NAME`.
  * @example isset('release')
  */
-export const isset = defineCondition({
+export const isset = definePlainCondition({
   name: 'isset',
   help: 'a property is set',
   options: { property: { type: 'string', required: true, help: 'the name of the property' } },

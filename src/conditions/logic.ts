@@ -1,5 +1,5 @@
+import { asBuilder, createCondition, type Builder, type Signature } from '../core/builder.js';
 import type { Condition, Outcome, Scope, Test } from '../core/condition.js';
-import { asBuilder, createCondition, type Builder, type Signature } from '../core/define.js';
 import { invalid } from '../core/options/faults.js';
 import { requireTest } from '../core/settle.js';
 import { ConditionError } from '../system/condition-error.js';

@@ -2,8 +2,8 @@ import { isContext } from './build-context/create.js';
 import { sharedContext } from './build-context/shared.js';
 import type { Evaluation, Finding, Test } from './condition.js';
 import type { Context } from './context.js';
-import { parseOptions } from './options/check.js';
 import { blaming, invalid } from './options/faults.js';
+import { parsePlainOptions } from './options/plain-types.js';
 import { showStatus } from './output/status-line.js';
 import { plan, requireTest, settle } from './settle.js';
 import { toVerdict, type Verdict } from './verdict.js';
@@ -66,7 +66,7 @@ export const assess = (test: Test, evaluation: Evaluation): Promise<Finding> =>
 function prepare(name: string, test: Test, options: EvaluateOptions): Evaluation {
   return blaming(name, () => {
     requireTest(test);
-    const { context = sharedContext(), signal } = parseOptions(EVALUATE_OPTIONS, options);
+    const { context = sharedContext(), signal } = parsePlainOptions(EVALUATE_OPTIONS, options);
     return { context, signal };
   });
 }

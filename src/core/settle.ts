@@ -1,5 +1,6 @@
 import { ConditionError, messageOf } from '../system/condition-error.js';
 import { abortable } from '../system/timing.js';
+import { isBuilder } from './builder.js';
 import {
   isCondition,
   type Evaluation,
@@ -9,7 +10,6 @@ import {
   type Test,
   type TestFunction,
 } from './condition.js';
-import { isBuilder } from './define.js';
 import { blame, invalid } from './options/faults.js';
 import { createMask } from './output/secrets.js';
 import { valueText } from './text-form.js';

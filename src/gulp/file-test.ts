@@ -1,5 +1,5 @@
+import { isBuilder } from '../core/builder.js';
 import { isCondition, type Condition, type Test } from '../core/condition.js';
-import { isBuilder } from '../core/define.js';
 import { invalid } from '../core/options/faults.js';
 import { valueText } from '../core/text-form.js';
 import { isRecord } from '../core/values.js';

@@ -1,7 +1,8 @@
 import { extname, join, resolve, sep } from 'node:path';
 import type Vinyl from 'vinyl';
 import { sharedContext } from '../core/build-context/shared.js';
-import { convertOptions, expandOptions } from '../core/options/check.js';
+import { convertOptions } from '../core/options/check.js';
+import { expandOptions } from '../core/options/convert.js';
 import { blaming, invalid, missing } from '../core/options/faults.js';
 import { nameOptions } from '../core/options/naming.js';
 import type { Files, ParsedOptions } from '../core/options/types.js';

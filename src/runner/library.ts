@@ -4,12 +4,14 @@ import type { Context } from '../core/context.js';
 
 export * from '../conditions/built-ins.js';
 export { createContext } from '../core/build-context/create.js';
+export { type Builder } from '../core/builder.js';
 export type { Condition, Test } from '../core/condition.js';
 export type { Context } from '../core/context.js';
-export { defineCondition, type Builder } from '../core/define.js';
+export { defineCondition } from '../core/define.js';
 export { evaluate, explain } from '../core/evaluate.js';
 export type { Duration, Files, MapperOptions, SearchPath, Template } from '../core/options/types.js';
 export { renderVerdict, type Verdict } from '../core/verdict.js';
+export { ConditionError } from '../system/condition-error.js';
 export { withService } from './services/with-service.js';
 export { condition } from './steps/condition-step.js';
 export type { Step } from './steps/step.js';
@@ -19,7 +21,6 @@ export { run } from './tasks/run.js';
 export { service } from './tasks/service-task.js';
 export { task, type Task } from './tasks/task.js';
 export { waitfor } from './waiting/waitfor.js';
-export { ConditionError } from '../system/condition-error.js';
 
 /**
  * The build context that everything uses unless given another. There is one for each process.

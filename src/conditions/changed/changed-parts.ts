@@ -1,6 +1,6 @@
 import { basename, dirname, resolve } from 'node:path';
+import { createCondition } from '../../core/builder.js';
 import type { Condition } from '../../core/condition.js';
-import { createCondition } from '../../core/define.js';
 import { globFileset, type Fileset } from '../../system/files/fileset.js';
 import { ancestors } from '../../system/files/paths.js';
 import { checkChanged } from './changed.probe.js';

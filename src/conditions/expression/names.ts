@@ -1,6 +1,6 @@
+import { createCondition } from '../../core/builder.js';
 import type { Condition, Outcome, Subject } from '../../core/condition.js';
 import type { Context } from '../../core/context.js';
-import { createCondition } from '../../core/define.js';
 import { expandText } from '../../core/expand.js';
 import { warnIfVariable } from '../../core/output/warnings.js';
 import { isFalseWord } from '../../core/values.js';

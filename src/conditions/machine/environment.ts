@@ -1,4 +1,4 @@
-import { defineCondition } from '../../core/define.js';
+import { definePlainCondition } from '../../core/builder.js';
 import { invalid } from '../../core/options/faults.js';
 import { isFalseWord } from '../../core/values.js';
 import { describeProperty } from '../isset.js';
@@ -13,7 +13,7 @@ function parseName(name: string): string {
  * True when an environment variable has this value or, with no value given, is set and not empty.
  * @example env('NODE_ENV', 'production')
  */
-export const env = defineCondition({
+export const env = definePlainCondition({
   name: 'env',
   subject: 'fixed fact',
   help: 'an environment variable is not empty, or has a given value',
@@ -36,7 +36,7 @@ export const env = defineCondition({
  * True on a continuous-integration server. `CI=false` (or `0`, `no`, `off`) wins over every other sign.
  * @example not(ci())
  */
-export const ci = defineCondition({
+export const ci = definePlainCondition({
   name: 'ci',
   subject: 'fixed fact',
   help: 'this is a continuous-integration server',
@@ -52,7 +52,7 @@ export const ci = defineCondition({
  * True when the running Node is in a semver range.
  * @example nodeversion('>=22')
  */
-export const nodeversion = defineCondition({
+export const nodeversion = definePlainCondition({
   name: 'nodeversion',
   subject: 'fixed fact',
   help: "Node's version is in a range",

@@ -1,4 +1,4 @@
-import { defineCondition } from '../../core/define.js';
+import { definePlainCondition } from '../../core/builder.js';
 import {
   FAMILIES,
   FAMILIES_OF,
@@ -22,7 +22,7 @@ function isOfFamily({ name }: Platform, family: string): boolean {
  * `unix`. `linux`, `darwin`, `macos` and `win32` stand where a family does. Names and architectures match in Java's spelling and in Node's.
  * @example os({ family: 'unix', arch: 'arm64' })
  */
-export const os = defineCondition({
+export const os = definePlainCondition({
   name: 'os',
   subject: 'fixed fact',
   help: 'the operating system matches',

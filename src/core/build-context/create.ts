@@ -5,8 +5,8 @@ import { readVariable } from '../../system/process/environment.js';
 import { readProperties } from '../../system/properties/read.js';
 import { readVariables } from '../../system/properties/variables.js';
 import type { Context, Output, PropertyValue } from '../context.js';
-import { parseOptions } from '../options/check.js';
 import { blaming, invalid } from '../options/faults.js';
+import { parsePlainOptions } from '../options/plain-types.js';
 import { isSecretName } from '../output/secrets.js';
 import { valueText } from '../text-form.js';
 import { isRecord } from '../values.js';
@@ -49,7 +49,7 @@ function buildContext(options: ContextOptions): Context {
     env: givenEnv = process.env,
     platform,
     output,
-  } = parseOptions(OPTIONS, options) as ContextOptions;
+  } = parsePlainOptions(OPTIONS, options) as ContextOptions;
   if (!isRecord(first)) throw invalid("option 'properties' must be an object", 'properties');
   let env = givenEnv;
   const fixedDir = baseDir === undefined ? undefined : resolve(baseDir);

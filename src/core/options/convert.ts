@@ -1,11 +1,13 @@
 import { ConditionError, messageOf } from '../../system/condition-error.js';
 import { nearest } from '../../system/text/spelling.js';
 import type { Context } from '../context.js';
-import { isTemplate } from '../expand.js';
+import { expandOption, isTemplate } from '../expand.js';
 import { valueText } from '../text-form.js';
 import type { Options } from '../values.js';
+import { checkDepth } from './depth.js';
 import { invalid, missing } from './faults.js';
-import type { OptionDeclaration, ParsedOptions } from './types.js';
+import { nameOptionsIn } from './naming.js';
+import type { Declarations, OptionDeclaration, ParsedOptions } from './types.js';
 
 /**
  * Options are checked twice. When a condition is built there is no context, so templates and
@@ -83,4 +85,33 @@ export function convertByRules<Type extends string, D extends DeclarationsOf<Typ
     parsed[name] = isForLater ? value : convertOne(rules[declaration.type], name, declaration, value, stage);
   }
   return parsed as ParsedOptions<D>;
+}
+
+/** Expands `${}` in each option that allows it. */
+export function expandOptions(
+  declarations: Declarations,
+  named: Options,
+  context: Context,
+  unset?: Set<string>,
+): Options {
+  const expanded: Options = {};
+  for (const [name, value] of Object.entries(named)) {
+    checkDepth(value, name);
+    expanded[name] = declarations[name]?.expand === false ? value : expandOption(name, value, context, unset);
+  }
+  return expanded;
+}
+
+/** Names an object of options, and converts each by the rule for its type. */
+export function parseByRules<Type extends string, D extends DeclarationsOf<Type>>(
+  rules: TypeRules<Type>,
+  declarations: D,
+  given: unknown,
+  stage: Stage,
+): ParsedOptions<D> {
+  const named = nameOptionsIn(declarations, given);
+  // Here an option of any type can be a context or a long chain of tasks, which nothing walks.
+  for (const [name, value] of Object.entries(named))
+    if (declarations[name]?.type !== 'any') checkDepth(value, name);
+  return convertByRules(rules, declarations, named, stage);
 }

@@ -1,8 +1,8 @@
 import { resolvePath } from '../../system/files/paths.js';
 import { parseDuration } from '../../system/text/units.js';
 import { asList, isTrueWord } from '../values.js';
-import type { Stage, TypeRules } from './convert.js';
-import type { OptionTypes } from './types.js';
+import { parseByRules, type DeclarationsOf, type Stage, type TypeRules } from './convert.js';
+import type { OptionTypes, ParsedOptions } from './types.js';
 
 function toText(value: unknown): string | undefined {
   const hasText = ['string', 'number', 'boolean'].includes(typeof value) || value instanceof URL;
@@ -43,9 +43,9 @@ function toPath(value: unknown, { context }: Stage): string | undefined {
 }
 
 /** The types of option whose values hold no options of their own. */
-export const PLAIN_TYPES: TypeRules<
-  Exclude<keyof OptionTypes, 'paths' | 'searchPath' | 'files' | 'mapper' | 'selector'>
-> = {
+export type PlainType = Exclude<keyof OptionTypes, 'paths' | 'searchPath' | 'files' | 'mapper' | 'selector'>;
+
+export const PLAIN_TYPES: TypeRules<PlainType> = {
   string: { expected: 'a string', convert: toText },
   strings: { expected: 'a string or a list of strings', convert: toStrings },
   boolean: { expected: 'true or false', convert: toBoolean },
@@ -56,3 +56,9 @@ export const PLAIN_TYPES: TypeRules<
   path: { expected: 'a path', convert: toPath },
   any: { expected: 'anything', convert: (value) => value },
 };
+
+/** As `parseOptions`, without loading the rules for filesets, mappers and selectors. */
+export const parsePlainOptions = <D extends DeclarationsOf<PlainType>>(
+  declarations: D,
+  given: unknown,
+): ParsedOptions<D> => parseByRules(PLAIN_TYPES, declarations, given, {});

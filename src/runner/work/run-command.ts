@@ -1,10 +1,10 @@
 import { commandEnvironment } from '../../core/build-context/inherit.js';
 import type { Context } from '../../core/context.js';
 import { say } from '../../core/output/say.js';
-import { runWithSinks } from '../../system/process/background.js';
-import { scriptHint, type Command } from '../../system/process/command.js';
+import { type Command } from '../../system/process/command.js';
 import { runInForeground, type Ending } from '../../system/process/foreground.js';
-import { keepingColours, type CommandOutput } from './command-output.js';
+import { scriptHint } from '../../system/process/launch.js';
+import type { CommandOutput } from './command-output.js';
 
 /** Runs a command in the base directory, with the context's properties. It gets the terminal, or else `output`. */
 export async function runCommand(
@@ -17,6 +17,8 @@ export async function runCommand(
   const env = commandEnvironment(context);
   let ending: Ending;
   if (output) {
+    const { runWithSinks } = await import('../../system/process/background.js');
+    const { keepingColours } = await import('./command-output.js');
     const options = { cwd, env: keepingColours(env), signal };
     ending = {
       status: await runWithSinks(command, (name) => output.open(name), options),

@@ -3,15 +3,7 @@ import { splitLines } from '../text/decode.js';
 import { escapeRegExp } from '../text/quote.js';
 import { isField, parseRecord, parseRow } from './file-hash-output.js';
 import { relativeName } from './paths.js';
-
-/** One digest from a checksum file or an option, in lower-case hex. */
-export interface StoredDigest {
-  hex: string;
-  name?: string;
-  algorithm?: string;
-  /** Its line, from 1. Digests on one line, as in an SRI value, are alternatives. */
-  line?: number;
-}
+import type { StoredDigest } from './stored-digest.js';
 
 /** Ant's named formats. It labels SVF lines MD5 whatever the algorithm, and could not read them otherwise. */
 const FORMATS: Record<string, string> = { CHECKSUM: '{0}', MD5SUM: '{0} *{1}', SVF: 'MD5 ({1}) = {0}' };

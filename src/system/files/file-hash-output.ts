@@ -1,5 +1,5 @@
 // What PowerShell prints for Get-FileHash: a table, or with Format-List a field on each line.
-import type { StoredDigest } from './checksum-format.js';
+import type { StoredDigest } from './stored-digest.js';
 
 const ROW = /^(MD5|SHA\d+|RIPEMD160) +([\da-f]{32,})(?:\s+(\S.*)?)?$/is;
 const FIELD = /^(Algorithm|Hash|Path) +: ?(.*)$/s;

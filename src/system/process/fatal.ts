@@ -90,8 +90,9 @@ function raise({ kind, cause, exitCode }: FatalError): void {
 }
 
 /** Holds such an ending off, and tells `handler` of it. Returns a function that lets it take its course. */
-export function onFatalError(handler: Handler): () => void {
-  state.stopListening ??= listen();
+export function onFatalError(handler: Handler, { usesStreams = true } = {}): () => void {
+  // The bin hears of uncaught errors anyway, and watches a stream when it first writes to it.
+  if (usesStreams || !state.owner) state.stopListening ??= listen();
   state.handlers.add(handler);
   return () => {
     state.handlers.delete(handler);

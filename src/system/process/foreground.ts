@@ -37,11 +37,14 @@ export async function runInForeground(
       forwarding = 'argv' in command ? tree?.signalProgram(name) : tree?.signal(name);
     },
   );
-  const releaseFatal = onFatalError(() => {
-    if (signal) return; // Whoever gave that decides.
-    isFatal = true;
-    void tree?.end();
-  });
+  const releaseFatal = onFatalError(
+    () => {
+      if (signal) return; // Whoever gave that decides.
+      isFatal = true;
+      void tree?.end();
+    },
+    { usesStreams: false },
+  );
   let stopListening = (): void => {};
   let cancelEnding = (): void => {};
   try {

@@ -4,11 +4,12 @@ import { codeOf } from '../condition-error.js';
 import { uniqueSuffix } from '../files/write.js';
 import { now, sleep } from '../timing.js';
 import { atExit, sleepSync } from './at-exit.js';
-import { CommandError, describeCommand, planLaunch, type Command } from './command.js';
+import { CommandError, describeCommand, type Command } from './command.js';
 import { deliverOnce, isInMask, kill, mayForward } from './deliver.js';
 import { infoOf, trackDescendants, type ProcessInfo } from './descendants.js';
 import { withLocalBins, type Environment } from './environment.js';
 import { spawnWithFifos } from './fifos.js';
+import { planLaunch } from './launch.js';
 import { statusOfExit } from './signals.js';
 
 export const DEFAULT_GRACE_MS = 5000;
