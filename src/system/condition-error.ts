@@ -1,4 +1,4 @@
-/** Why a question could not be answered. See "Errors" in docs/conditions.md. */
+/** Why a question could not be answered. See docs/errors.md. */
 export type ErrorCode =
   | 'UNKNOWN_OPTION'
   | 'MISSING_OPTION'

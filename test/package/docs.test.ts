@@ -20,6 +20,17 @@ const PAGES = [
   'examples/README.md',
   ...fs.readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`),
 ];
+const REFERENCE = [
+  'conditions',
+  'files',
+  'git',
+  'network',
+  'checksums',
+  'changed',
+  'services',
+  'filesets',
+  'errors',
+];
 const blocks = (language, pages = PAGES) =>
   pages.flatMap((page) =>
     [...read(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))].map(([, code]) => code),
@@ -29,7 +40,7 @@ const blocks = (language, pages = PAGES) =>
 const words = (line) => line.match(/"[^"]*"|\S+/g).map((word) => word.replace(/^"(.*)"$/, '$1'));
 
 test('every condition has a section with each of its options', (t) => {
-  const sections = read('docs/conditions.md').split(/^#+ /m);
+  const sections = REFERENCE.flatMap((name) => read(`docs/${name}.md`).split(/^#+ /m));
   const expect = (title, names) =>
     names.forEach((name) =>
       t.true(sections.find((one) => one.startsWith(`${title}\n`))?.includes(name), `${title} lacks ${name}`),
@@ -39,6 +50,7 @@ test('every condition has a section with each of its options', (t) => {
     const names = options.flatMap(([name, { aliases = [], values = [], default: fallback = [] }]) =>
       [name, aliases, values, fallback].flat(),
     );
+    t.true(read('docs/conditions.md').includes(`\`${signature.name}\``), `the index lacks ${signature.name}`);
     expect(signature.name, [`\`${signature.name}(`, ...names.map((name) => `\`${name}\``)]);
   }
   expect('Filesets', Object.keys(FILESET_OPTIONS));
@@ -50,8 +62,10 @@ test('every condition has a section with each of its options', (t) => {
 });
 
 test('every option of the bin is described', (t) => {
-  for (const name of Object.keys(OPTIONS))
-    t.regex(read('docs/bin.md') + read('docs/runner.md'), new RegExp(`\`--${name}[ \`]`));
+  const text = ['bin', 'runner', 'waiting', 'services', 'watch', 'properties', 'dotenv']
+    .map((name) => read(`docs/${name}.md`))
+    .join('');
+  for (const name of Object.keys(OPTIONS)) t.regex(text, new RegExp(`\`--${name}[ \`]`));
 });
 
 test('the TypeScript in the pages compiles', async (t) => {
@@ -102,6 +116,10 @@ test("the README's verdict is real output", async (t) => {
   p.write('src/a.ts', '', 1003);
   const { stderr } = await runIf(p, ['--platform', 'linux', ...words(command).slice(2)]);
   t.is(stderr, output.join('\n'));
+});
+
+test('the README leads to every page', (t) => {
+  for (const page of PAGES.slice(1)) t.true(read('README.md').includes(`](${page})`), page);
 });
 
 test('links lead somewhere', (t) => {

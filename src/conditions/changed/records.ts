@@ -1,4 +1,4 @@
-// The format is described in docs/changed.md. Records of released versions must stay readable.
+// The format is described in docs/stored-formats.md. Records of released versions must stay readable.
 import { isRecord, type Options } from '../../core/values.js';
 import type { Contents } from '../../system/files/differences.js';
 import { writeAtomically } from '../../system/files/write.js';
