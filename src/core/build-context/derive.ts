@@ -1,5 +1,5 @@
 import { resolvePath } from '../../system/files/paths.js';
-import type { Environment } from '../../system/process/environment.js';
+import { spellingIn, withVariables, type Environment } from '../../system/process/environment.js';
 import type { Context } from '../context.js';
 import { builtIn } from './built-in.js';
 import { envPaths } from './env-paths.js';
@@ -18,7 +18,8 @@ export interface Differences {
 export function deriveContext(parent: Context, differences: Differences): Context {
   const { baseDir = parent.baseDir, env: ownEnv = {}, local = new Map<string, string>() } = differences;
   const { store } = parent;
-  let merged = differences.env && { ...parent.env, ...ownEnv };
+  const anyCase = parent.platform.name === 'win32';
+  let merged = differences.env && withVariables(parent.env, ownEnv, anyCase);
   const context: Context = {
     ...parent,
     baseDir,
@@ -27,7 +28,8 @@ export function deriveContext(parent: Context, differences: Differences): Contex
     },
     get(name) {
       if (local.has(name)) return local.get(name);
-      if (name.startsWith('env.') && Object.hasOwn(ownEnv, name.slice(4))) return ownEnv[name.slice(4)];
+      const own = name.startsWith('env.') ? spellingIn(ownEnv, name.slice(4), anyCase) : undefined;
+      if (own !== undefined) return ownEnv[own];
       const value = store.properties.get(name) ?? builtIn(name, context);
       store.access.noteRead(name, value);
       return value;
@@ -36,7 +38,7 @@ export function deriveContext(parent: Context, differences: Differences): Contex
     load: (file) => parent.load(resolvePath(baseDir, file)),
     loadEnv(...files) {
       parent.loadEnv(...envPaths(baseDir, files));
-      merged &&= { ...parent.env, ...ownEnv };
+      merged &&= withVariables(parent.env, ownEnv, anyCase);
     },
     store: {
       ...store,

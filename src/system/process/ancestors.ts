@@ -10,6 +10,12 @@ export function announceToDescendants(): void {
   process.env[VARIABLE] = [...new Set([...announced(), process.pid])].join(',');
 }
 
+/** The announcement as a variable, for a command whose environment may have been copied before that was made. */
+export function announcement(): Record<string, string> {
+  const value = process.env[VARIABLE];
+  return value === undefined ? {} : { [VARIABLE]: value };
+}
+
 function parentOf(pid: number): number {
   try {
     return Number(/^PPid:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, 'latin1'))?.[1] ?? 0);

@@ -23,6 +23,10 @@ function shellLaunch(line: string, args: readonly string[], env: Environment): L
       file: '/bin/sh',
       args: ['-c', args.length > 0 ? appendForSh(line) : line, 'sh', ...args],
     };
+  return cmdLaunch(line, args, env);
+}
+
+function cmdLaunch(line: string, args: readonly string[], env: Environment): Launch {
   const whole = args.length > 0 ? appendForCmd(line, args) : line;
   return {
     file: readVariable(env, 'ComSpec') ?? 'cmd.exe',
@@ -42,11 +46,20 @@ function notRunnable(program: string, cwd: string): CommandError {
   return new CommandError(`${program}: command not found${hint}`, 127);
 }
 
+/**
+ * Windows itself starts only programs. cmd.exe starts the other files of PATHEXT, but would give JavaScript
+ * to the Windows Script Host.
+ */
+export function windowsFileLaunch(file: string, args: string[], env: Environment): Launch {
+  if (/\.(exe|com)$/i.test(file)) return { file, args };
+  if (/\.[cm]?js$/i.test(file)) return { file: process.execPath, args: [file, ...args] };
+  return cmdLaunch(quoteForCmd(file), args, env);
+}
+
 function programLaunch([program = '', ...args]: readonly string[], cwd: string, env: Environment): Launch {
   const file = which(program, cwd, env);
   if (file === undefined) throw notRunnable(program, cwd);
-  if (!onWindows) return { file, args, argv0: program };
-  return /\.(cmd|bat)$/i.test(file) ? shellLaunch(quoteForCmd(file), args, env) : { file, args };
+  return onWindows ? windowsFileLaunch(file, args, env) : { file, args, argv0: program };
 }
 
 export function planLaunch(command: Command, cwd: string, env: Environment): Launch {

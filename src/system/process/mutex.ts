@@ -14,7 +14,9 @@ export type Release = () => void;
 const ABSTRACT_NAME_LENGTH = 108;
 
 function addressOf(key: string): string {
-  const name = `run-if-${createHash('sha256').update(key).digest('hex').slice(0, 32)}`;
+  // On Windows one folder is `c:\app` in an editor's terminal, and `C:\App` in another.
+  const spelling = process.platform === 'win32' ? key.toLowerCase() : key;
+  const name = `run-if-${createHash('sha256').update(spelling).digest('hex').slice(0, 32)}`;
   if (process.platform === 'linux') return `\0${name}`.padEnd(ABSTRACT_NAME_LENGTH, '-');
   // Not TMPDIR, which differs between one user's shells.
   return process.platform === 'win32' ? `\\\\.\\pipe\\${name}` : `/tmp/${name}-${process.getuid?.()}.sock`;

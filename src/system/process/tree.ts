@@ -1,8 +1,9 @@
 import { spawn, spawnSync, type ChildProcess, type StdioOptions } from 'node:child_process';
 import { join } from 'node:path';
-import { codeOf } from '../condition-error.js';
+import { codeOf, messageOf } from '../condition-error.js';
 import { uniqueSuffix } from '../files/write.js';
 import { now, sleep } from '../timing.js';
+import { announcement } from './ancestors.js';
 import { atExit, sleepSync } from './at-exit.js';
 import { CommandError, describeCommand, type Command } from './command.js';
 import { deliverOnce, isInMask, kill, mayForward } from './deliver.js';
@@ -89,11 +90,18 @@ export function startProcess(
 ): ProcessTree {
   const marker = `RUN_IF_TREE_${uniqueSuffix()}`;
   const variables = 'line' in command ? command.variables : undefined;
-  const env = { ...withLocalBins(given, cwd), ...variables, [marker]: '1' };
+  const env = { ...withLocalBins(given, cwd), ...variables, ...announcement(), [marker]: '1' };
   const { file, args, ...settings } = planLaunch(command, cwd, env);
   const detached = ownGroup && process.platform !== 'win32';
   const options = { ...settings, cwd, env, stdio, detached };
-  const child = realPipes ? spawnWithFifos(file, args, options) : spawn(file, args, options);
+  let child: ChildProcess;
+  try {
+    child = realPipes ? spawnWithFifos(file, args, options) : spawn(file, args, options);
+  } catch (error) {
+    // Node throws the rarer refusals of the system, such as that of a damaged .exe, and emits the others.
+    if ((error as NodeJS.ErrnoException).syscall !== 'spawn') throw error;
+    throw new CommandError(`cannot run ${file}: ${messageOf(error)}`, 126);
+  }
 
   const status = new Promise<number>((resolve, reject) => {
     child.on('exit', (code, signal) => resolve(statusOfExit(code, signal)));
