@@ -90,6 +90,39 @@ test('the Gruntfile runs', async (t) => {
   t.deepEqual([status, p.read('dist/app.js'), p.exists('dist/logo.svg'), others], [0, 'var a=2;', true, []]);
 });
 
+/** A project whose config is the block of the migration page that starts with this comment. */
+function migrated(t, comment, files) {
+  const config = blocks('ts', ['docs/migration.md']).find((code) => code.startsWith(`// Before: ${comment}`));
+  return project(t, { 'run-if.config.ts': config, ...files }).install();
+}
+
+test("wireit's replacement reruns no task whose inputs came out the same", async (t) => {
+  const p = migrated(t, '"build"', {
+    'package.json': {},
+    'schema/a': '1',
+    'src/a.ts': '',
+    'generate.js': "require('fs').cpSync('src', 'generated', { recursive: true });",
+    'tsconfig.json': {
+      compilerOptions: { outDir: 'dist', rootDir: 'src', lib: ['es5'], types: [] },
+      include: ['src'],
+    },
+  });
+  p.link('node_modules/.bin/tsc', join(ROOT, 'node_modules/typescript/bin/tsc'));
+  t.regex((await runIf(p, ['task', 'build'])).stderr, /2 ran/);
+  p.write('schema/a', '2');
+  t.regex((await runIf(p, ['task', 'build'])).stderr, /1 ran, 1 skipped/);
+});
+
+test("concurrently's replacement labels its servers, and fails with the first to die", async (t) => {
+  const scripts = { api: 'node -e "setInterval(() => {}, 1000)"', web: 'exit 3', lint: '', test: '' };
+  const { status, stdout } = await runIf(migrated(t, 'concurrently', { 'package.json': { scripts } }), [
+    'task',
+    'dev',
+  ]);
+  t.regex(stdout, /\[web\].*exit 3/);
+  t.is(status, 1);
+});
+
 test('every command line in the pages is understood', async (t) => {
   const { context } = project(t);
   const lines = [
@@ -99,9 +132,11 @@ test('every command line in the pages is understood', async (t) => {
   ].filter((line) => line.startsWith('run-if '));
   t.true(lines.length > 25);
   for (const line of lines) {
-    const argv = words(line).slice(1);
+    const all = words(line).slice(1);
+    const end = all.findIndex((word) => word === '&&' || word === '||');
+    const argv = end < 0 ? all : all.slice(0, end);
     const tool = TOOLS.get(argv[0]);
-    const theirs = tool ? words(line.split(/ (?:&&|\|\|) /)[0]).slice(2) : [];
+    const theirs = argv.slice(1);
     if (tool && theirs.length === 0) continue;
     const invocation = parseArguments(tool ? (await tool.load())(theirs) : argv);
     if (invocation.mode === 'task' || invocation.options.help) continue;
