@@ -1,8 +1,10 @@
 // Installs the package as users do, under each package manager and Node version. It needs the registry.
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { featureCases } from './feature-cases.js';
 import { check, ENV, folder, must, pack, ROOT } from './scratch.js';
 
 const tarball = pack();
@@ -29,7 +31,16 @@ const FILES = {
   'record.cjs': `require('fs').writeFileSync('seen.json', JSON.stringify({
     agent: process.env.npm_config_user_agent, args: process.argv.slice(2) }))`,
   'src/a.ts': '',
+  'managed.config.ts': `import { changed, task, type Task } from 'run-if';
+    import { when } from 'run-if/gulp';
+    import { script } from './script.ts';
+    export const go: Task = task({ if: changed('src/*.{ts,js}'), unless: () => typeof when !== 'function', run: script });`,
+  'script.ts': `import { task, type Task } from 'run-if';
+    export const other: Task = task({});
+    export const script: string = 'npm:record';`,
 };
+
+const QUOTED_ARGS = ARGS.map((arg) => `'${arg.replace("'", `'"'"'`)}'`).join(' ');
 
 const manifest = (source: string): object => ({
   name: 'scratch',
@@ -38,7 +49,8 @@ const manifest = (source: string): object => ({
   devDependencies: { 'run-if': source },
   scripts: {
     record: 'node record.cjs',
-    outer: `run-if "and(isset('env.PATH'), os({family: 'unix'}), available({module: 'run-if'}))" --then npm:record -- ${ARGS.map((arg) => `'${arg.replace("'", `'"'"'`)}'`).join(' ')}`,
+    outer: `run-if "and(isset('env.PATH'), os({family: 'unix'}), available({module: 'run-if'}))" --then npm:record -- ${QUOTED_ARGS}`,
+    tasks: `run-if task go --config managed.config.ts -- ${QUOTED_ARGS}`,
   },
 });
 
@@ -74,16 +86,22 @@ const MANAGERS: [name: string, command: string[], agent: RegExp, variables?: obj
 ];
 
 for (const [name, command, agent, variables] of MANAGERS) {
+  const dir = folder(name.replace(' ', ''), {
+    ...FILES,
+    'package.json': manifest(`file:${tarball}`),
+    'yarn.lock': '',
+  });
+  const options = { env: { ...env, ...variables } };
   check(`${name} installs the tarball, and npm:SCRIPT runs under it`, () => {
-    const dir = folder(name.replace(' ', ''), {
-      ...FILES,
-      'package.json': manifest(`file:${tarball}`),
-      'yarn.lock': '',
-    });
-    const options = { env: { ...env, ...variables } };
     must([...command, 'install'], dir, options);
     must([...command, 'run', 'outer'], dir, options);
     expectRecorded(dir, agent);
+  });
+  check(`under ${name}, a TypeScript config runs a task with arguments, and then skips it`, () => {
+    must([...command, 'run', 'tasks'], dir, options);
+    expectRecorded(dir, agent);
+    must([...command, 'run', 'tasks'], dir, options);
+    assert.equal(existsSync(join(dir, 'seen.json')), false);
   });
 }
 
@@ -146,9 +164,16 @@ const nodeOf = (version: number): string =>
 
 const installed = folder('npm', MAIN_JOB);
 for (const version of [20, 22, 24]) {
+  const node = nodeOf(version);
   check(`the tarball works on Node ${version}`, () => {
-    expectMainJob(installed, nodeOf(version));
+    expectMainJob(installed, node);
   });
+  const cases = featureCases('npm', (args) => {
+    const options = { cwd: installed, env: { ...ENV, PATH: [dirname(node), ENV.PATH].join(delimiter) } };
+    const { status, stdout, stderr } = spawnSync(node, args, { ...options, timeout: 120_000 });
+    return { status, output: `${stdout}${stderr}` };
+  });
+  for (const [name, body] of Object.entries(cases)) check(`on Node ${version}: ${name}`, body);
 }
 
 for (const version of [22, 24]) {

@@ -2,9 +2,10 @@
 // Wine's cmd runs both sides of && and ||, and npm's .cmd shims do nothing there, so each check looks at effects.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { closeSync, existsSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { check, ENV, folder, must, pack, SCRATCH } from './scratch.js';
+import { BIN, featureCases, type Outcome } from './feature-cases.js';
+import { check, ENV, folder, must, pack, ROOT, SCRATCH } from './scratch.js';
 
 const WINE = process.env.WINE ?? '/usr/lib/wine/wine64';
 const toWindows = (path: string): string => `Z:${path.replaceAll('/', '\\')}`;
@@ -16,6 +17,15 @@ const dir = folder('my project', {
   'package.json': {},
   'record.js': "require('fs').writeFileSync('seen.json', JSON.stringify(process.argv.slice(2)))",
   'my tools/record it.cmd': '@node record.js %*\r\n',
+  'my tools/batch.bat': '@node record.js %*\r\n',
+  'my tools/script.js': "require('../record.js')",
+  'my tools/damaged.exe': 'not a program',
+  'my tools/other.probe': "require('../record.js')",
+  'path.config.mjs': `import { task } from 'run-if';
+    export default task({ env: { Path: 'my tools;\${env.PATH}', temp: 'mine' },
+      run: [(context) => console.log('temp is', context.get('env.TEMP')), 'batch %TEMP%'] });`,
+  'two-servers.js': String.raw`const listen = (then) => require('net').createServer().listen('\\\\.\\pipe\\twice', then);
+    listen(() => listen(() => process.exit(0)));`,
   'src/deep/a.ts': '',
   'launch.js': "require('child_process').spawn('node', ['listen.js', process.argv[2]], { stdio: 'inherit' })",
   'listen.js':
@@ -27,7 +37,7 @@ folder('my project', {
   'node_modules/.bin/local': '#!/bin/sh',
 });
 
-const env = {
+const env: NodeJS.ProcessEnv = {
   ...ENV,
   WINEPREFIX: join(SCRATCH, 'wine'),
   WINEARCH: 'win64',
@@ -37,7 +47,7 @@ const env = {
 };
 
 /** Output goes to a file, since pipes into Wine give EBADF. */
-function wine(args: string[]): { status: number | null; output: string } {
+function wine(args: string[]): Outcome {
   const log = join(SCRATCH, 'log');
   const fd = openSync(log, 'w');
   const { status, error } = spawnSync(WINE, args, {
@@ -51,6 +61,8 @@ function wine(args: string[]): { status: number | null; output: string } {
   return { status, output: readFileSync(log, 'utf8') };
 }
 
+const node = (args: string[]): Outcome => wine([join(nodeDir, 'node.exe'), ...args]);
+
 wine(['wineboot', '-i']);
 wine(['winecfg', '-v', 'win10']);
 
@@ -58,7 +70,7 @@ wine(['winecfg', '-v', 'win10']);
 function expect(args: string[], status: number, seen: string[] | null): string {
   const record = join(dir, 'seen.json');
   rmSync(record, { force: true });
-  const result = wine([join(nodeDir, 'node.exe'), 'node_modules/run-if/dist/bin/run-if.cjs', ...args]);
+  const result = node([BIN, ...args]);
   assert.deepEqual(
     {
       status: result.status,
@@ -113,6 +125,27 @@ check('arguments reach a .cmd in a folder with spaces', () =>
 check('arguments reach a .cmd in node_modules/.bin', () =>
   expect(['true', '--', 'local', ...FOR_CMD_FILES], 0, FOR_CMD_FILES),
 );
+check('a .bat starts without its extension', () =>
+  expect(['true', '--', 'my tools/batch', ...FOR_CMD_FILES], 0, FOR_CMD_FILES),
+);
+check('a .js starts, with and without its extension', () => {
+  for (const name of ['my tools\\script.js', 'my tools/script', 'record'])
+    expect(['--which', name, '--', name, ...AWKWARD], 0, AWKWARD);
+});
+check('another PATHEXT file starts with the program that it is associated with', () => {
+  const opener = `"${toWindows(nodeDir)}\\node.exe" "%1" %*`;
+  wine(['reg', 'add', 'HKCR\\.probe', '/ve', '/d', 'probefile', '/f']);
+  wine(['reg', 'add', 'HKCR\\probefile\\shell\\open\\command', '/ve', '/d', opener, '/f']);
+  writeFileSync(join(dir, 'pathext.cjs'), "process.env.PATHEXT += ';.PROBE'");
+  rmSync(join(dir, 'seen.json'), { force: true });
+  const { status, output } = node(['-r', './pathext.cjs', BIN, 'true', '--', 'my tools/other', 'a b']);
+  assert.equal(status, 0, output);
+  assert.equal(node([BIN, '--timeout', '30s', 'file:seen.json']).status, 0, output);
+  assert.equal(readFileSync(join(dir, 'seen.json'), 'utf8'), '["a b"]');
+});
+check("a task's env replaces a variable in any case", () => {
+  assert.match(expect(['task', '--config', 'path.config.mjs'], 0, ['mine']), /temp is mine/);
+});
 check('arguments reach a shell line', () =>
   expect(['true', '--then', 'node record.js "x y"', '--', ...AWKWARD], 0, ['x y', ...AWKWARD]),
 );
@@ -127,6 +160,7 @@ check('the exit code of a program', () => expect(['true', '--', 'node', '-e', 'p
 check('the exit code of a shell line, and no --else', () =>
   expect(['true', '--then', 'node -e "process.exit(5)"', '--else', 'node record.js'], 5, null),
 );
+check('a damaged program is 126', () => expect(['true', '--', 'my tools/damaged'], 126, null));
 check('a missing command is 127', () => expect(['true', '--', 'nope'], 127, null));
 // Wine 8's taskkill refuses /t. There, the most that can be shown is that we do not pass over it.
 const endsTrees = !wine(['taskkill', '/pid', '99999', '/t', '/f']).output.includes('Usage');
@@ -162,3 +196,11 @@ check('--save and --properties', () => {
     expect(['true', '--set', `x=${value}`, '--save', 'out\\p.properties'], 0, null);
   expect(['--properties', 'out/p.properties', "x == 'é'", ...RECORD], 0, []);
 });
+
+if (node(['two-servers.js']).status === 0) {
+  console.log(
+    '        this Wine lets two servers share a named pipe, so the refusal behind the lock is simulated',
+  );
+  env.NODE_OPTIONS = `--require ${JSON.stringify(toWindows(join(ROOT, 'scripts/first-pipe-instance.cjs')))}`;
+}
+for (const [name, body] of Object.entries(featureCases('my project', node))) check(name, body);

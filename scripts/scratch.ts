@@ -45,9 +45,16 @@ export const pack = (spec = ROOT): string =>
   join(SCRATCH, must(['npm', 'pack', '--silent', spec], SCRATCH).trim().split('\n').at(-1) ?? '');
 
 const tally = { passed: 0, failed: 0 };
-process.on('exit', () => console.log(`${tally.passed} passed, ${tally.failed} failed`));
+process.on('exit', () => {
+  console.log(`${tally.passed} passed, ${tally.failed} failed`);
+  if (tally.passed === 0) process.exitCode = 1;
+});
+
+/** Words on the command line, as in `npm run check:windows -- watch lock`, pick the checks with one in their name. */
+const wanted = process.argv.slice(2);
 
 export function check(name: string, body: () => void): void {
+  if (wanted.length > 0 && !wanted.some((word) => name.includes(word))) return;
   try {
     body();
     tally.passed++;

@@ -1,0 +1,177 @@
+// What the bin has to do wherever it is installed. Each case looks at effects, and uses only what sh and cmd.exe share.
+import assert from 'node:assert/strict';
+import { copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { folder, ROOT } from './scratch.js';
+
+export interface Outcome {
+  status: number | null;
+  output: string;
+}
+
+/** Runs Node with these arguments in the project. */
+export type RunNode = (args: string[]) => Outcome;
+
+export const BIN = 'node_modules/run-if/dist/bin/run-if.cjs';
+
+const NOTE = `require('fs').appendFileSync(require('path').join(__dirname, 'notes.txt'),
+  process.argv.slice(2).map((word) => word === 'CWD' ? require('path').basename(process.cwd())
+    : word.startsWith('env.') ? process.env[word.slice(4)] : word).join('|') + '\\n');`;
+
+const SERVE = `const fs = require('fs');
+  const server = require('http').createServer((request, response) => response.end(() => {
+    if (request.url !== '/quit') return;
+    fs.appendFileSync('notes.txt', 'stopped\\n');
+    process.exit();
+  }));
+  server.listen(0, '127.0.0.1', () => {
+    fs.writeFileSync('port.txt', String(server.address().port));
+    console.log(process.argv[2] ?? 'listening', 'on port', server.address().port);
+  });
+  setTimeout(process.exit, 90000);`;
+
+const STOP = `require('http').get('http://127.0.0.1:' + require('fs').readFileSync('port.txt') + '/quit',
+  (response) => response.on('error', () => {}).resume()).on('error', () => {});`;
+
+const CONFIG = `import { changed, logged, service, socket, and, task, type Task } from 'run-if';
+  import { Word } from './words.ts';
+  export const args: Task = task({ run: 'node note.cjs ' + Word.First });
+  export const placed = task({ cwd: 'sub dir', env: { GREETING: 'a & \${who}' }, run: 'node ../note.cjs CWD env.GREETING' });
+  export const slow = task({ timeout: '5s', run: 'node idle.cjs', finally: 'node note.cjs finally' });
+  const web = service({
+    name: 'web',
+    start: 'node serve.cjs',
+    ready: and(logged(/port (?<port>\\d+)/), socket('\${port}')),
+    stop: 'node stop.cjs',
+  });
+  export const e2e = task({ depends: web, env: { PORT: '\${port}' }, run: 'node note.cjs env.PORT' });
+  export const left = task({ run: 'node meet.cjs left right' });
+  export const right = task({ run: 'node meet.cjs right left' });
+  export const outer = task({
+    if: changed('inputs', 'notes.txt'),
+    env: { GREETING: 'inner' },
+    run: 'node ${BIN} --changed inputs --output notes.txt -- node note.cjs env.GREETING',
+    timeout: '30s',
+  });
+  export const build = task({ if: changed('watched'), run: 'node note.cjs ' + Word.First + ' {changed}' });`;
+
+const MEET = `const fs = require('fs');
+  const [me, other] = process.argv.slice(2);
+  fs.writeFileSync(me + '.here', '');
+  console.log(me + ' one');
+  setInterval(() => fs.existsSync(other + '.here') && process.stdout.write(me + ' two\\n', () => process.exit()), 50);
+  setTimeout(() => process.exit(9), 60000);`;
+
+const HOLD = `const fs = require('fs');
+  fs.appendFileSync('notes.txt', 'built\\n');
+  setInterval(() => fs.existsSync('release.txt') && process.exit(fs.writeFileSync('locked.out', 'x')), 50);
+  setTimeout(() => process.exit(9), 90000);`;
+
+const WORDS = "export enum Word { First = 'first' }";
+
+/** Adds the cases' files to a project in the scratch folder that has the package installed, and returns the cases. */
+export function featureCases(project: string, node: RunNode): Record<string, () => void> {
+  const dir = folder(project, {
+    'note.cjs': NOTE,
+    'serve.cjs': SERVE,
+    'stop.cjs': STOP,
+    'meet.cjs': MEET,
+    'hold.cjs': HOLD,
+    'idle.cjs': 'setTimeout(() => {}, 30000)',
+    'features.config.ts': CONFIG,
+    'words.ts': WORDS,
+    'sub dir/empty.txt': '',
+    'inputs/a b.txt': '1',
+    'inputs/deep/c&d.txt': '1',
+    'watched/deep/a.txt': '1',
+    'test.env': 'FROM_FILE="é x"\r\nFOLDER=C:\\temp\\new\r\nPATH=nowhere\r\n',
+  });
+  copyFileSync(join(ROOT, 'scripts/overlap.cjs'), join(dir, 'overlap.cjs'));
+  const read = (file: string): string =>
+    existsSync(join(dir, file)) ? readFileSync(join(dir, file), 'utf8') : '';
+  const remove = (...files: string[]): void =>
+    files.forEach((file) => rmSync(join(dir, file), { force: true, recursive: true }));
+  remove('node_modules/.cache', 'release.txt', 'locked.out');
+
+  /** Returns the output. `notes` are the lines that the commands must have written. */
+  function expectNode(args: string[], status: number, notes: string[] | (() => string[])): string {
+    remove('notes.txt');
+    const result = node(args);
+    const seen = { status: result.status, notes: read('notes.txt').split('\n').filter(Boolean) };
+    const wanted = { status, notes: typeof notes === 'function' ? notes() : notes };
+    assert.deepEqual(
+      seen,
+      wanted,
+      `${JSON.stringify(seen)}, not ${JSON.stringify(wanted)}\n${result.output}`,
+    );
+    return result.output;
+  }
+  const expect: typeof expectNode = (args, status, notes) => expectNode([BIN, ...args], status, notes);
+  const tasks = (...args: string[]): string[] => ['task', '--config', 'features.config.ts', ...args];
+  const note = (...words: string[]): string[] => ['--', 'node', 'note.cjs', ...words];
+  const server = (word: string): string[] => ['--start', `node serve.cjs ${word}`, '--stop', 'node stop.cjs'];
+
+  return {
+    '--start, --until, --logged and --stop'() {
+      const args = [...server('up'), '--until', '--logged', 'up on port', ...note('ran')];
+      expect(['true', ...args], 0, ['ran', 'stopped']);
+      expect(['false', ...args], 0, []);
+    },
+    '--fail-if'() {
+      const wait = ['--until', '--available', 'never', '--fail-if', '--logged', 'ERROR'];
+      assert.match(expect([...server('ERROR'), ...wait, ...note('ran')], 1, ['stopped']), /ERROR on port/);
+    },
+    '{changed}'() {
+      const args = ['--changed', 'inputs', ...note('{changed}')];
+      const line = ['--changed', 'inputs', '--then', 'node note.cjs {changed}'];
+      for (const form of [args, line]) expect(form, 0, ['inputs/a b.txt|inputs/deep/c&d.txt']);
+      expect(args, 0, []);
+      writeFileSync(join(dir, 'inputs/deep/c&d.txt'), '2');
+      expect(line, 0, ['inputs/deep/c&d.txt']);
+    },
+    '--dotenv'() {
+      const args = ['--dotenv', 'test.env', '--env', 'FROM_FILE', ...note('env.FROM_FILE', 'env.FOLDER')];
+      expect(args, 0, ['é x|C:\\temp\\new']);
+    },
+    'wait-on'() {
+      expect(['wait-on', '-t', '60s', '--window', '50', 'inputs/a b.txt'], 0, []);
+      assert.match(expect(['wait-on', '-t', '300', 'file:never'], 1, []), /never/);
+    },
+    'a TypeScript config, and task -- ARGS'() {
+      expect(tasks('args', '--', 'a b', 'c&d', '--help'), 0, ['first|a b|c&d|--help']);
+    },
+    "a task's env and cwd"() {
+      expect(tasks('placed', '-Dwho=b'), 0, ['sub dir|a & b']);
+    },
+    "a task's timeout and finally"() {
+      expect(tasks('slow'), 124, ['finally']);
+    },
+    'a service'() {
+      expect(tasks('e2e'), 0, () => [read('port.txt'), 'stopped']);
+    },
+    '--jobs and --group'() {
+      remove('left.here', 'right.here');
+      assert.match(expect(tasks('left', 'right', '--jobs', '2'), 0, []), /left.* left two/);
+      remove('left.here', 'right.here');
+      const grouped = expect(tasks('left', 'right', '--jobs', '2', '--group'), 0, []);
+      for (const name of ['left', 'right'])
+        assert.match(grouped, new RegExp(`${name} one\\r?\\n.*${name} two`));
+    },
+    'the lock between two runs'() {
+      expectNode(['overlap.cjs', 'lock', BIN], 0, ['built']);
+    },
+    'a run inside the work does not wait for its lock'() {
+      const guard = ['--changed', 'inputs', '--output', 'notes.txt'];
+      expect([...guard, '--then', `node ${BIN} ${guard.join(' ')} -- node note.cjs inner`], 0, ['inner']);
+      expect(tasks('outer'), 0, ['inner']);
+    },
+    '--watch follows an edit, a new folder and the config'() {
+      expectNode(['overlap.cjs', 'watch', BIN], 0, [
+        'first|watched/deep/a.txt',
+        'first|watched/deep/a.txt',
+        'first|watched/new/b.txt',
+        'second|watched/deep/a.txt|watched/new/b.txt',
+      ]);
+    },
+  };
+}
