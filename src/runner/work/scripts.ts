@@ -23,6 +23,7 @@ const SELECTS_FOLDER = /^(cd|pushd|-C|--prefix|--cwd|--dir)$/;
 const INTERPRETER =
   /(^|[\\/])(node|tsx|ts-node|jiti|zx|bun|deno|sh|bash|zsh|python3?|ruby|perl|pwsh|powershell|source|\.)(\.exe)?$/;
 const SCRIPT_FILE = /\.([cm]?[jt]sx?|sh|bash|zsh|py|rb|pl|ps1|cmd|bat)$/;
+const CMD_PREFIX = /^(call|cmd(\.exe)?|\/[a-z])$/i;
 /** Larger files are programs, or bundles that the work is about. */
 const MAX_SCRIPT_SIZE = 1024 * 1024;
 
@@ -53,6 +54,15 @@ function scriptsRunBy(words: readonly string[]): string[] {
   const script = operands.find((word) => SCRIPT_FILE.test(word)) ?? operands[0];
   const scripts = script === undefined ? [] : [script, `${script}.js`];
   return /[\\/]/.test(program) ? [program, ...scripts] : scripts;
+}
+
+/** cmd.exe also runs a script from the current folder, and without its extension. */
+function scriptsRunByCmd(words: readonly string[]): string[] {
+  const program = words.map((word) => word.replace(/^@/, '')).find((word) => !CMD_PREFIX.test(word)) ?? '';
+  // What is in quotes may be a path with spaces, or a whole line.
+  return [program, ...program.split(/\s/, 1)].flatMap((name) =>
+    SCRIPT_FILE.test(name.toLowerCase()) ? name : [`${name}.bat`, `${name}.cmd`, `${name}.js`],
+  );
 }
 
 function isScriptFile(path: string): boolean {
@@ -96,7 +106,11 @@ function namesScript(word: string, script: string): boolean {
 }
 
 /** Follows lines that run in `cwd` through the scripts that they name. */
-export async function findCalls(lines: readonly string[], cwd: string): Promise<Calls> {
+export async function findCalls(
+  lines: readonly string[],
+  cwd: string,
+  platform = process.platform,
+): Promise<Calls> {
   const manifests: Calls['manifests'] = new Map();
   const files = new Set<string>();
   const reached = new Map(lines.map((line) => [`${cwd}\0${line}`, { line, dir: cwd }]));
@@ -118,8 +132,11 @@ export async function findCalls(lines: readonly string[], cwd: string): Promise<
     const dirs = [dir, ...wordsAfter(SELECTS_FOLDER, words).map((folder) => resolve(dir, folder))];
     // An absolute path outside the project is one of the machine's programs.
     const scripts = commands
-      .flatMap(scriptsRunBy)
-      .filter((path) => !isAbsolute(path) || path.startsWith(cwd));
+      .flatMap((command) => [
+        ...scriptsRunBy(command),
+        ...(platform === 'win32' ? scriptsRunByCmd(command) : []),
+      ])
+      .filter((path) => !isAbsolute(path) || resolve(path).startsWith(cwd));
     for (const script of scripts)
       for (const path of dirs.map((from) => resolve(from, script)).filter(isScriptFile)) files.add(path);
     if (!RUNS_SCRIPTS.test(line)) continue;
