@@ -36,7 +36,9 @@ const FILES = {
     import { script } from './script.ts';
     export const go: Task = task({ if: changed('src/*.{ts,js}'), unless: () => typeof when !== 'function', run: script });`,
   'script.ts': `import { task, type Task } from 'run-if';
-    export const other: Task = task({});
+    let caller = '';
+    export const other: Task = task({ get description() { return (caller = /dist.\\w+/.exec(new Error().stack)[0]); } });
+    if (caller !== 'dist/bin') throw new Error('the config has a second copy of the package, from ' + caller);
     export const script: string = 'npm:record';`,
 };
 
