@@ -3,6 +3,7 @@ import { rm } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { rollup } from 'rollup';
 import { dts } from 'rollup-plugin-dts';
+import { describeTypes } from './bundle-signatures.js';
 
 /** The `outDir` of tsconfig.build.json. */
 const EMITTED = 'dist/emitted';
@@ -16,6 +17,7 @@ export async function bundleTypes(): Promise<void> {
   ]).catch((error: { stdout: string }) => {
     throw new Error(error.stdout);
   });
+  await describeTypes(EMITTED);
   const bundle = await rollup({
     input: { index: `${EMITTED}/index.d.ts`, gulp: `${EMITTED}/gulp/index.d.ts` },
     plugins: [dts()],

@@ -1,66 +1,41 @@
+import { vocabularyWith } from '../conditions/expression/parse.js';
 import type { Vocabulary } from '../conditions/expression/parser.js';
 import type { Signature } from '../core/builder.js';
 import type { OptionDeclaration } from '../core/options/types.js';
+import type { Row } from '../core/output/layout.js';
 import { ConditionError } from '../system/condition-error.js';
-import { suggest } from '../system/text/spelling.js';
+import { nearest } from '../system/text/spelling.js';
 import { allFlags, findFlag } from './flags.js';
-import { GROUPED_FLAGS } from './grouped-flags.js';
-import { OPTIONS, type CliOption, type Mode } from './options.js';
-import { table, type Row } from './print.js';
+import { isGrouped, leaderOf } from './grouped-flags.js';
+import { flagRow, modifierRows, NOT, topicOf, TOPICS } from './help-topics.js';
+import { OPTIONS } from './options.js';
+import { table } from './print.js';
 
-const flagRow = ([name, { value, help }]: [string, Pick<CliOption, 'value' | 'help'>]): Row => [
-  `--${name} ${value ?? ''}`.trim(),
-  help,
-];
-
-const optionRows = (only: Mode | undefined): Row[] =>
-  Object.entries<CliOption>(OPTIONS)
-    .filter(([, option]) => option.only === only)
-    .map(flagRow);
-
-const modifierRows = (): Row[] =>
-  Object.entries(GROUPED_FLAGS).flatMap(([flag, { value, help }]) =>
-    help ? [flagRow([flag.slice(2), { value, help }])] : [],
-  );
+const COMMON_CONDITIONS = ['changed', 'available', 'env', 'ci', 'os', 'http'];
+const COMMON_OPTIONS = ['else', 'wait', 'start', 'explain'] as const;
+/** As many of a config's own flags as leave the overview on one screen. */
+const MAX_OWN = 2;
 
 function overview(vocabulary: Vocabulary): string {
-  const flags = allFlags(vocabulary);
-  const others = [...vocabulary]
-    .filter(([name]) => !findFlag(name, vocabulary))
-    .map(([name, { signature }]): Row => [name, signature.help]);
+  const flags = new Map(allFlags(vocabulary));
+  const builtIn = new Map(allFlags(vocabularyWith()));
+  const own = [...flags.keys()].filter((name) => !builtIn.has(name)).slice(0, MAX_OWN);
+  const conditions = [...COMMON_CONDITIONS, ...own].flatMap((name) => {
+    const flag = flags.get(name);
+    return flag ? [flagRow([name, { ...flag, value: flag.value?.replace(/[[\]]/g, '') }])] : [];
+  });
   return `Usage: run-if CONDITION... [OPTIONS] [-- COMMAND ARGS...]
        run-if task [NAME...] [OPTIONS]
-       run-if wait-on|start-server-and-test|if-env|is-ci|run-script-os ARGS...
+Runs the command when all the conditions hold, and otherwise says why not:
+  run-if --changed src --output dist -- tsc
 
-Runs the command when all the conditions hold, and otherwise says why not.
+Common conditions, true when:
+${table([...conditions, NOT])}
+Common options:
+${table(COMMON_OPTIONS.map((name) => flagRow([name, OPTIONS[name]])))}
 
-  run-if --not --ci -- husky
-  run-if --os windows --then npm:clean:win --else npm:clean:nix
-  run-if --start npm:serve --http http://localhost:3000 -- playwright test
-  run-if "env.BRANCH == 'main' && available('dist')" -- ./deploy.sh
-
-Conditions as flags, true when:
-${table([...flags.map(flagRow), ...modifierRows(), ['--not', 'the next condition is false']])}
-
-Expressions call those by name, and combine them with && || ! == != and ( ).
-A bare name such as env.NODE_ENV reads a property. They can also call:
-${table(others)}
-
-wait-on's resources are conditions too: tcp:, http(s)://, http(s)-get://, file:, socket:
-So are postgres://, mysql:// and redis:// URLs.
-
-Options with conditions:
-${table(optionRows('guard'))}
-
-Options with task:
-${table(optionRows('task'))}
-
-Options with both:
-${table([['-DNAME=VALUE', 'set a property'], ...optionRows(undefined)])}
-
-Exit status: the command's own, or 0 when it is skipped. With no command, 0 for
-true and 1 for false. 1 when a wait times out. 2 for misuse, or when a condition
-cannot be answered.`;
+More: run-if --help NAME, for a condition, an option, wait-on, or a topic:
+  ${[...TOPICS.keys(), 'all'].join(', ')}`;
 }
 
 function optionRow([name, option]: [string, OptionDeclaration]): Row {
@@ -84,23 +59,36 @@ function forms({ name, short, options, operands }: Signature): string[] {
   return short.length > 0 ? [shortForm, `${name}({OPTIONS})`] : [shortForm];
 }
 
-function conditionPage(asked: string, vocabulary: Vocabulary): string {
-  const name = asked.replace(/^-+/, '').toLowerCase();
+function conditionPage(name: string, vocabulary: Vocabulary): string | undefined {
   const flag = findFlag(name, vocabulary);
   const signature = vocabulary.get(name)?.signature;
   const help = signature?.help ?? flag?.help;
-  if (help === undefined)
-    throw new ConditionError(
-      'UNKNOWN_NAME',
-      `unknown condition '${name}'. ${suggest(name, [...vocabulary.keys()])}`,
-    );
+  if (help === undefined) return undefined;
   const usages = signature ? forms(signature) : [];
   if (flag) usages.push(flagRow([name, flag])[0]);
+  if (name === 'not') usages.push(`${NOT[0]} CONDITION`);
   const options = Object.entries(signature?.options ?? {}).map(optionRow);
   const sections = [`${name}: true when ${help}`, usages.map((form) => `  ${form}`).join('\n')];
   if (options.length > 0) sections.push(`Options:\n${table(options)}`);
+  if (name === 'changed') sections.push(`Flags:\n${table(modifierRows())}`);
   return sections.join('\n\n');
 }
 
-export const helpText = (topic: string | undefined, vocabulary: Vocabulary): string =>
-  topic === undefined ? overview(vocabulary) : conditionPage(topic, vocabulary);
+/** The page for a topic, a condition or an option. A config's condition may share its name with a topic, and then both show. */
+export function helpText(asked: string | undefined, vocabulary: Vocabulary): string {
+  if (asked === undefined) return overview(vocabulary);
+  const name = asked.replace(/^-+/, '').toLowerCase();
+  const flag = `--${name}`;
+  const leader = isGrouped(flag) ? leaderOf(flag).slice(2) : name;
+  const topics = [...TOPICS].filter(([topic]) => name === 'all' || topic === topicOf(name));
+  const pages = [
+    conditionPage(name, vocabulary) ?? conditionPage(leader, vocabulary),
+    ...topics.map(([, page]) => page(vocabulary)),
+  ].filter(Boolean);
+  if (pages.length > 0) return pages.join('\n\n');
+  const near = nearest(name, [...vocabulary.keys(), ...TOPICS.keys(), ...Object.keys(OPTIONS)]);
+  const advice = near
+    ? `Did you mean '${near}'?`
+    : `The topics are ${[...TOPICS.keys()].join(', ')} and all.`;
+  throw new ConditionError('UNKNOWN_NAME', `unknown condition or topic '${name}'. ${advice}`);
+}

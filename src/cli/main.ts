@@ -58,7 +58,7 @@ async function runNative(argv: readonly string[]): Promise<number> {
   const context = openContext(invocation);
   if (options.help) {
     const { helpText } = await import('./help.js');
-    const topic = invocation.mode === 'task' ? undefined : words.find(Boolean);
+    const topic = invocation.mode === 'task' ? 'task' : words.find(Boolean);
     const vocabulary = await (await import('./read-plan.js')).wholeVocabulary(invocation, context);
     return print(helpText(topic, vocabulary));
   }

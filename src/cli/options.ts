@@ -8,22 +8,40 @@ export interface CliOption {
   marks?: true;
   /** The one mode that takes it; both do by default. */
   only?: Mode;
+  /** The page of the help that lists it, if that is not the general one of its mode. */
+  topic?: 'wait' | 'start';
   help: string;
 }
 
 export const OPTIONS = {
   any: { only: 'guard', help: 'one true condition is enough' },
   then: { only: 'guard', value: 'LINE', help: 'a shell line or npm:SCRIPT to run when true' },
-  else: { only: 'guard', value: 'LINE', help: 'the same, when false' },
-  wait: { only: 'guard', help: 'wait until the conditions hold' },
-  timeout: { only: 'guard', value: 'DURATION', help: 'wait at most this long, such as 30s; 3m by default' },
-  interval: { only: 'guard', value: 'DURATION', help: 'wait, with this pause between checks' },
-  hold: { only: 'guard', value: 'DURATION', help: 'wait until they have held for this long' },
-  delay: { only: 'guard', value: 'DURATION', help: 'wait, and make the first check after this long' },
-  each: { only: 'guard', help: 'wait for them side by side; one that has been true stays so' },
-  window: { only: 'guard', value: 'DURATION', help: 'wait until each file: has kept its size for this long' },
+  else: { only: 'guard', value: 'LINE', help: 'a shell line or npm:SCRIPT to run when false' },
+  wait: { only: 'guard', topic: 'wait', help: 'wait until the conditions hold' },
+  timeout: {
+    only: 'guard',
+    topic: 'wait',
+    value: 'DURATION',
+    help: 'wait at most this long, such as 30s; 3m by default',
+  },
+  interval: { only: 'guard', topic: 'wait', value: 'DURATION', help: 'wait, with this pause between checks' },
+  hold: { only: 'guard', topic: 'wait', value: 'DURATION', help: 'wait until they have held for this long' },
+  delay: {
+    only: 'guard',
+    topic: 'wait',
+    value: 'DURATION',
+    help: 'wait, and make the first check after this long',
+  },
+  each: { only: 'guard', topic: 'wait', help: 'wait for them side by side; one that has been true stays so' },
+  window: {
+    only: 'guard',
+    topic: 'wait',
+    value: 'DURATION',
+    help: 'wait until each file: has kept its size for this long',
+  },
   start: {
     only: 'guard',
+    topic: 'start',
     value: 'LINE',
     repeats: true,
     marks: true,
@@ -31,19 +49,31 @@ export const OPTIONS = {
   },
   until: {
     only: 'guard',
+    topic: 'wait',
     marks: true,
     help: 'wait for the conditions after it; those before it are checked once',
   },
-  'fail-if': { only: 'guard', marks: true, help: 'end the wait with status 1 if the next condition is true' },
+  'fail-if': {
+    only: 'guard',
+    topic: 'wait',
+    marks: true,
+    help: 'end the wait with status 1 if the next condition is true',
+  },
   stop: {
     only: 'guard',
+    topic: 'start',
     value: 'LINE',
     repeats: true,
     marks: true,
     help: 'end the server with this in place of TERM',
   },
-  grace: { only: 'guard', value: 'DURATION', help: 'the time that a server has before KILL; 5s by default' },
-  reuse: { only: 'guard', help: 'with --start, accept a server that is already running' },
+  grace: {
+    only: 'guard',
+    topic: 'start',
+    value: 'DURATION',
+    help: 'the time that a server has before KILL; 5s by default',
+  },
+  reuse: { only: 'guard', topic: 'start', help: 'with --start, accept a server that is already running' },
   jobs: { only: 'task', value: 'N', help: 'run up to N tasks side by side; auto is one for each core' },
   group: { only: 'task', help: "print each task's output in one piece" },
   'keep-going': { only: 'task', help: 'after a failure, run what does not depend on it' },
@@ -61,7 +91,7 @@ export const OPTIONS = {
   force: { help: 'make changed true' },
   platform: { value: 'OS', help: 'make conditions see another system' },
   config: { value: 'FILE', help: 'in place of the nearest run-if.config.{ts,js,mjs,cjs}' },
-  help: { help: 'this page; --help NAME describes a condition' },
+  help: { help: 'print the help; --help NAME for a condition or a topic' },
   version: { help: 'print the version' },
 } as const satisfies Record<string, CliOption>;
 

@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
 import { sharedContext } from '../core/build-context/shared.js';
+import type { Output } from '../core/context.js';
 import { createMask } from '../core/output/secrets.js';
 import { inOrder, TaskGraph, type TaskNode } from '../runner/tasks/graph.js';
 import { RunError } from '../runner/tasks/result.js';
@@ -12,7 +13,7 @@ import { nearest } from '../system/text/spelling.js';
 import type { Invocation } from './args.js';
 import { findConfig, loadConfig } from './config.js';
 import { OPTIONS } from './options.js';
-import { print, printJson, table } from './print.js';
+import { print, printJson, printVerbatim, table } from './print.js';
 import { usage } from './usage.js';
 
 function mermaid(nodes: readonly TaskNode[]): string {
@@ -46,7 +47,7 @@ function entriesOf({ named }: TaskGraph): Entry[] {
   }));
 }
 
-function list(graph: TaskGraph): string {
+function list(graph: TaskGraph, to?: Output): string {
   return table(
     entriesOf(graph).map(({ name, description = '', depends, service }) => {
       const notes = [service && 'service', depends.length > 0 && `after ${depends.join(', ')}`].filter(
@@ -55,6 +56,7 @@ function list(graph: TaskGraph): string {
       const text = notes.length > 0 ? `${description} (${notes.join(', ')})` : description;
       return [name, text.trim()];
     }),
+    to,
   );
 }
 
@@ -63,7 +65,7 @@ function readNames({ words }: Invocation): string[] {
   const flag = names.find((name) => name.startsWith('-'));
   if (!flag) return names;
   const near = nearest(flag.replace(/^-+/, ''), Object.keys(OPTIONS));
-  const advice = near ? `Did you mean --${near}?` : 'See run-if --help.';
+  const advice = near ? `Did you mean --${near}?` : 'See run-if task --help.';
   throw usage(`unknown option ${flag}. ${advice}`);
 }
 
@@ -88,10 +90,10 @@ export async function taskCommand(invocation: Invocation): Promise<WatchEnding> 
   if (options.list) return options.json ? printJson(entriesOf(graph)) : print(list(graph));
   if (options.graph) {
     const roots = names.length > 0 ? names.map((name) => graph.find(name)) : [...graph.named.values()];
-    return print(mermaid(inOrder(roots)));
+    return printVerbatim(mermaid(inOrder(roots)));
   }
   if (names.length === 0 && !graph.named.has('default'))
-    throw usage(`name a task, as there is no default one:\n${list(graph)}`);
+    throw usage(`name a task, as there is no default one:\n${list(graph, sharedContext().output)}`);
 
   if (options.watch) {
     const targets = (names.length > 0 ? names : ['default']).map((name) => graph.find(name));

@@ -37,10 +37,10 @@ type OptionsArgument<G> = [keyof G] extends [never]
     : [options: G];
 
 /** Any number of the short form's values, then the other options. */
-export type Arguments<G, Short, Taken extends unknown[] = []> =
-  | [...Taken, ...OptionsArgument<G>]
+export type Arguments<G, Short, Taken extends unknown[] = [], Used extends keyof G = never> =
+  | [...Taken, ...OptionsArgument<[Used] extends [never] ? G : Omit<G, Used>>]
   | (Short extends readonly [infer First extends keyof G, ...infer Rest]
-      ? Arguments<Omit<G, First>, Rest, [...Taken, G[First]]>
+      ? Arguments<G, Rest, [...Taken, G[First]], Used | First>
       : never);
 
 /** What the command line needs to know about a builder. */

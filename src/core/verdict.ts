@@ -37,13 +37,16 @@ const MAX_OBSERVED = 300;
 const clip = (text: string, width: number): string =>
   text.length > width ? `${text.slice(0, width / 2 - 1)}…${text.slice(-width / 2)}` : text;
 
-/** Shortens a call by leaving out whole options: `uptodate({targetFile: 'out.js', …})`. */
-function shorten(label: string): string {
-  if (label.length <= MAX_LABEL) return label;
+/**
+ * Shortens a call by leaving out whole options: `uptodate({targetFile: 'out.js', …})`.
+ * @internal
+ */
+export function shorten(label: string, width = MAX_LABEL): string {
+  if (label.length <= width) return label;
   const closers: string[] = [];
   let short: string | undefined;
   for (const { 0: token, index } of label.matchAll(/'(?:\\.|[^'\\])*'|[,()[\]{}]/g)) {
-    if (index > (short ? MAX_LABEL : 2 * MAX_LABEL) - 6) break;
+    if (index > (short ? width : 2 * MAX_LABEL) - 6) break;
     if (token === ',') short = `${label.slice(0, index)}, …${closers.join('')}`;
     else if ('([{'.includes(token)) closers.unshift(')]}'.charAt('([{'.indexOf(token)));
     else if (token.length === 1) closers.shift();
@@ -51,7 +54,16 @@ function shorten(label: string): string {
   return short ?? clip(label, 2 * MAX_LABEL);
 }
 
-const MARKS = { true: ['✓', 32], false: ['✗', 31], null: ['-', 2] } as const;
+/** @internal */
+export const MARKS = { true: '✓', false: '✗', null: '-' } as const;
+const COLORS: Record<string, number> = { [MARKS.true]: 32, [MARKS.false]: 31, [MARKS.null]: 2 };
+
+/** @internal */
+export const paint = (mark: string): string => `\x1b[${COLORS[mark]}m${mark}\x1b[0m`;
+
+/** @internal */
+export const observedText = ({ skipped, observed }: Verdict): string =>
+  skipped ? 'skipped' : clip(printable(observed), MAX_OBSERVED);
 
 /**
  * Words a verdict as a tree, one line for each node.
@@ -74,10 +86,9 @@ export function renderVerdict(verdict: Verdict, { color = false }: { color?: boo
   );
   return rows
     .map(({ node, indent, label }) => {
-      const [mark, code] = MARKS[`${node.result}`];
-      const observed = node.skipped ? 'skipped' : clip(printable(node.observed), MAX_OBSERVED);
-      const shownMark = color ? `\x1b[${code}m${mark}\x1b[0m` : mark;
-      return `${indent}${shownMark} ${label.padEnd(width - indent.length)} ${observed}`.trimEnd();
+      const mark = MARKS[`${node.result}`];
+      const shownMark = color ? paint(mark) : mark;
+      return `${indent}${shownMark} ${label.padEnd(width - indent.length)} ${observedText(node)}`.trimEnd();
     })
     .join('\n');
 }
@@ -92,9 +103,12 @@ function deciders(node: Verdict): Verdict[] {
 
 const MAX_REASONS = 4;
 
-function describeLeaf({ condition, result, observed }: Verdict): string {
+function describeLeaf(
+  { condition, result, observed }: Verdict,
+  labelOf: (condition: string) => string,
+): string {
   if (condition === String(result)) return `the condition is ${result}`;
-  const answer = `${shorten(condition)} is ${result}`;
+  const answer = `${labelOf(condition)} is ${result}`;
   return observed ? `${answer}: ${clip(observed, MAX_OBSERVED)}` : answer;
 }
 
@@ -102,9 +116,9 @@ function describeLeaf({ condition, result, observed }: Verdict): string {
  * The reason for a verdict, on one line.
  * @internal
  */
-export function reasonOf(verdict: Verdict): string {
+export function reasonOf(verdict: Verdict, labelOf: (condition: string) => string = shorten): string {
   const leaves = deciders(verdict);
-  const reasons = leaves.slice(0, MAX_REASONS).map(describeLeaf);
+  const reasons = leaves.slice(0, MAX_REASONS).map((leaf) => describeLeaf(leaf, labelOf));
   if (leaves.length > MAX_REASONS) reasons.push(`and ${leaves.length - MAX_REASONS} more`);
   return printable(reasons.join('; '));
 }

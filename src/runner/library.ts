@@ -16,10 +16,11 @@ export { withService } from './services/with-service.js';
 export { condition } from './steps/condition-step.js';
 export type { Step } from './steps/step.js';
 export { writeChecksums } from './steps/write-checksums.js';
-export type { TaskResult } from './tasks/result.js';
+export { RunError, type TaskResult } from './tasks/result.js';
 export { run } from './tasks/run.js';
 export { service } from './tasks/service-task.js';
 export { task, type Task } from './tasks/task.js';
+export { TimeoutError } from './waiting/wait-errors.js';
 export { waitfor } from './waiting/waitfor.js';
 
 /**

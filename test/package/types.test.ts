@@ -46,6 +46,17 @@ ${[
 ]
   .map((call) => `// @ts-expect-error\n${call};`)
   .join('\n')}
+declare const given: Parameters<typeof r.changed>;
+r.changed(...given);
+const short: Parameters<typeof r.changed> = ['src', 'dist'];
+const builders: r.Builder[] = [r.changed, r.ci, r.http];
+const ofUrl: r.Builder<[string]> = r.http;
+r.or(...['a', 'b'].map((name) => r.available(name)));
+export const again = [r.changed, r.http, r.os, r.uptodate, file] as const;
+export const wrapped = (...args: Parameters<typeof r.http>) => r.not(r.http(...args));
+export const why = (error: unknown) =>
+  error instanceof r.RunError ? error.results[0]?.status : error instanceof r.TimeoutError && error.verdict.observed;
+export type Failure = r.RunError | r.TimeoutError;
 export { answer, own, set, yes };
 export const nameable = [r.waitfor(true), r.task({}), r.createContext(), r.explain(true), r.run([]), when('p', () => {}), filter(true)] as const;
 export const withFiles = r.defineCondition({ name: 'f', help: '', test: () => true,

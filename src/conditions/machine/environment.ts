@@ -1,11 +1,12 @@
 import { definePlainCondition } from '../../core/builder.js';
 import { invalid } from '../../core/options/faults.js';
+import { valueText } from '../../core/text-form.js';
 import { isFalseWord } from '../../core/values.js';
 import { describeProperty } from '../isset.js';
 
 function parseName(name: string): string {
   if (typeof name !== 'string' || !/^[^\s=$%]+$/.test(name))
-    throw invalid(`'${name}' is not the name of a variable`);
+    throw invalid(`${valueText(name)} is not the name of a variable`);
   return name.replace(/^env\./, '');
 }
 

@@ -3,7 +3,7 @@ import { nearest } from '../../system/text/spelling.js';
 import type { Context } from '../context.js';
 import { expandOption, isTemplate } from '../expand.js';
 import { valueText } from '../text-form.js';
-import type { Options } from '../values.js';
+import { isRecord, type Options } from '../values.js';
 import { checkDepth } from './depth.js';
 import { invalid, missing } from './faults.js';
 import { nameOptionsIn } from './naming.js';
@@ -54,6 +54,9 @@ function convertOne(
   try {
     result = parse ? parse(value as never) : convert(value, stage);
   } catch (cause) {
+    // A `parse` that expects text trips over an object that cannot be turned into any.
+    if (cause instanceof TypeError && isRecord(value) && typeof value.toString !== 'function')
+      throw invalid(`option '${name}' cannot be ${valueText(value)}`, name);
     const code = cause instanceof ConditionError ? cause.code : 'INVALID_OPTION';
     throw new ConditionError(code, `option '${name}': ${messageOf(cause)}`, { option: name, cause });
   }

@@ -134,7 +134,7 @@ export interface OptionTypes {
 
 export interface OptionDeclaration {
   readonly type: keyof OptionTypes;
-  /** One line, for `--help NAME`. */
+  /** One line, for `--help NAME`. For a built-in condition it is the hover text too. */
   readonly help?: string;
   readonly required?: boolean;
   readonly default?: string | number | boolean;
@@ -174,11 +174,11 @@ type Parsed<D extends OptionDeclaration> = D extends { parse: (value: never) => 
 type AliasOf<D> = D extends { aliases: readonly (infer A extends string)[] } ? A : never;
 type Flat<T> = { [K in keyof T]: T[K] } & {};
 
-/** The options that a user passes to a builder. */
+/** The options that a user passes to a builder. Aliases are mapped apart, as keys that are renamed lose their comments. */
 export type GivenOptions<D extends Declarations> = Flat<
   { -readonly [K in keyof D as D[K] extends { required: true } ? K : never]: Given<D[K]> } & {
-    -readonly [K in keyof D as (D[K] extends { required: true } ? never : K) | AliasOf<D[K]>]?: Given<D[K]>;
-  }
+    -readonly [K in keyof D as D[K] extends { required: true } ? never : K]?: Given<D[K]>;
+  } & { -readonly [K in keyof D as AliasOf<D[K]>]?: Given<D[K]> }
 >;
 
 /** The options that a test gets: checked, expanded, with defaults filled in and paths made absolute. */

@@ -1,25 +1,12 @@
 import { printable } from '../../system/text/quote.js';
 import type { Context } from '../context.js';
+import { fit } from './layout.js';
 import { isLive, write } from './say.js';
 import { createMask } from './secrets.js';
 
 const CLEAR_LINE = '\r\x1b[K';
 const FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
 const FRAME_MS = 125;
-
-const DOUBLE_WIDTH = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uff00-\uff60\u{1f300}-\u{1faff}]/u;
-
-/** Cuts text down to a number of terminal columns. */
-export function fit(text: string, width: number): string {
-  let used = 0;
-  let kept = '';
-  for (const char of text) {
-    used += DOUBLE_WIDTH.test(char) ? 2 : 1;
-    if (used > width) return `${kept}…`;
-    if (used < width) kept += char;
-  }
-  return text;
-}
 
 /**
  * Keeps one line of a terminal up to date with `describe(width)`, and shows nothing for work that is over in a moment.

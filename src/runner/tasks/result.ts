@@ -11,11 +11,18 @@ export interface TaskResult {
   duration: number;
 }
 
-/** @internal */
+/**
+ * A run in which a task failed, or that was stopped. Its `cause` is the first failure.
+ *
+ * @example
+ * if (error instanceof RunError) process.exitCode = error.exitCode;
+ */
 export class RunError extends Error {
   override readonly name = 'RunError';
   constructor(
+    /** How each task ended. */
     readonly results: TaskResult[],
+    /** What `run-if task` would exit with. */
     readonly exitCode: number,
     cause: unknown,
   ) {
@@ -23,5 +30,10 @@ export class RunError extends Error {
       .filter(({ status }) => status === 'failed')
       .map(({ name, reason }) => `${name} failed: ${reason}`);
     super(failures.join('\n') || 'the run was stopped', { cause });
+  }
+
+  // By shape, so that errors from a second copy of the package match too.
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return value instanceof Error && value.name === 'RunError' && 'results' in value;
   }
 }

@@ -15,21 +15,35 @@ export function describeEnding({ ending, finding }: WaitResult, { maxWait, holdF
   return finding.result ? `${timedOut}; it was true, but not yet for ${formatDuration(holdFor)}` : timedOut;
 }
 
-/** A wait that ran out of time. Its message ends with the last verdict. */
+/**
+ * A wait that ran out of time. Its message ends with the last verdict.
+ *
+ * @example
+ * if (error instanceof TimeoutError) console.log(renderVerdict(error.verdict));
+ */
 export class TimeoutError extends Error {
   override readonly name = 'TimeoutError';
   readonly code = 'TIMEOUT';
 
   constructor(
     message: string,
+    /** What the last check found. */
     readonly verdict: Verdict,
   ) {
     super(message);
   }
+
+  // By shape, so that errors from a second copy of the package match too. AbortSignal.timeout() uses the same name.
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return value instanceof Error && value.name === 'TimeoutError' && 'verdict' in value;
+  }
 }
 
-/** A wait that its `failIf` has ended. */
-class FailIfError extends Error {
+/**
+ * A wait that its `failIf` has ended.
+ * @internal
+ */
+export class FailIfError extends Error {
   override readonly name = 'FailIfError';
   readonly code = 'FAIL_IF';
   /** Keeps gulp from printing the stack. */
@@ -41,6 +55,10 @@ class FailIfError extends Error {
     readonly verdict: Verdict,
   ) {
     super(message);
+  }
+
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return value instanceof Error && value.name === 'FailIfError' && 'verdict' in value;
   }
 }
 

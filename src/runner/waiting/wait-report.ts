@@ -1,8 +1,10 @@
 import type { Evaluation, Finding, Test } from '../../core/condition.js';
 import type { Context } from '../../core/context.js';
-import { isLive, say } from '../../core/output/say.js';
+import { fit, widthOf } from '../../core/output/layout.js';
+import { sayWrapped } from '../../core/output/say-wrapped.js';
+import { isLive } from '../../core/output/say.js';
 import { createMask } from '../../core/output/secrets.js';
-import { fit, showStatus } from '../../core/output/status-line.js';
+import { showStatus } from '../../core/output/status-line.js';
 import { reasonFor } from '../../core/output/wording.js';
 import { flatten } from '../../core/settle.js';
 import { valueText } from '../../core/text-form.js';
@@ -17,7 +19,7 @@ import { waitUntil, type Timing, type WaitResult } from './wait.js';
 /** Amounts that creep up from one check to the next are no new reason. */
 const AMOUNT = /[\d.]+ (ms|s|min|bytes?|[KMGT]iB)\b/g;
 
-function logChanges(context: Context): (finding: Finding) => void {
+function logChanges(context: Context, describe = reasonFor): (finding: Finding) => void {
   let previous: string | undefined;
   return (finding) => {
     const reason = flatten(finding)
@@ -25,22 +27,23 @@ function logChanges(context: Context): (finding: Finding) => void {
       .join('\n')
       .replace(AMOUNT, '');
     const activity = finding.result ? 'checking that it holds' : 'waiting';
-    if (reason !== previous) say(context, `${activity}: ${reasonFor(finding, context)}`);
+    if (reason !== previous) sayWrapped(context, `${activity}: ${describe(finding, context)}`);
     previous = reason;
   };
 }
 
-/** In a narrow terminal the time left and the cause matter most; the user knows what is awaited. */
-function statusText(subject: string, cause: string, msLeft: number, width: number): string {
-  const left = Number.isFinite(msLeft)
-    ? ` (${formatDuration(Math.max(1, Math.ceil(msLeft / 1000)) * 1000)} left)`
-    : '';
-  const room = width - left.length;
-  const forSubject =
-    room - Math.min(cause.length, Math.max(room / 2, room - subject.length - 14)) - 'waiting for : '.length;
-  if (forSubject < 12) return fit(cause, room) + left;
-  const shortSubject = fit(subject, Math.floor(forSubject));
-  return fit(`waiting for ${shortSubject}: ${cause}`, room) + left;
+function describeTimeLeft(ms: number): string {
+  if (!Number.isFinite(ms)) return '';
+  return ` (${formatDuration(Math.max(1, Math.ceil(ms / 1000)) * 1000)} left)`;
+}
+
+const MIN_SUBJECT = 12;
+
+/** The cause comes first, and the subject gets what room is left; the user knows what is awaited. */
+function statusText(subject: string, cause: string, width: number): string {
+  const forSubject = width - widthOf(`waiting for : ${cause}`);
+  if (forSubject < Math.min(MIN_SUBJECT, widthOf(subject))) return fit(cause, width);
+  return `waiting for ${fit(subject, forSubject)}: ${cause}`;
 }
 
 /** `live` redraws one line where the output is a terminal; `lines` always prints a line when the reason changes. */
@@ -61,10 +64,16 @@ async function waitWithProgress(
   const subject = createMask(context)(valueText(test));
   let latest: Finding | undefined;
   let shown = { finding: latest, cause: 'no answer yet' };
+  const logChange = logChanges(context, () => shown.cause);
   const clear = showStatus(context, (width) => {
-    if (latest && latest !== shown.finding)
+    const timeLeft = describeTimeLeft(deadline - now());
+    const room = width - timeLeft.length;
+    if (latest && latest !== shown.finding) {
       shown = { finding: latest, cause: causeOf(toVerdict(latest, context)) };
-    return statusText(subject, shown.cause, deadline - now(), width);
+      // Only one line can be redrawn, so a cause that it cannot hold is printed whole above it.
+      if (widthOf(shown.cause) > room) logChange(latest);
+    }
+    return statusText(subject, shown.cause, room) + timeLeft;
   });
   try {
     return await wait(test, timing, evaluation, (finding) => {
