@@ -47,7 +47,7 @@ function optionsIn(type: ts.TypeNode): ts.PropertySignature[] | undefined {
   if (!/^(import\(.*?\)\.)?Builder</.test(type.getText())) return undefined;
   const named = find(type, ts.isNamedTupleMember).find(({ name }) => name.text === 'options');
   const [options] = find(named ?? type, ts.isTypeLiteralNode);
-  return options?.members.length ? membersOf(options) : undefined;
+  return options && membersOf(options);
 }
 
 function optionsType(name: string, members: readonly ts.PropertySignature[], { options }: Signature): string {

@@ -4,7 +4,8 @@ import type { Context } from '../core/context.js';
 
 export * from '../conditions/built-ins.js';
 export { createContext } from '../core/build-context/create.js';
-export { type Builder } from '../core/builder.js';
+// A user's declaration file has to name Arguments, for a condition that it exports.
+export type { Arguments, Builder } from '../core/builder.js';
 export type { Condition, Test } from '../core/condition.js';
 export type { Context } from '../core/context.js';
 export { defineCondition } from '../core/define.js';

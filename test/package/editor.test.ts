@@ -31,7 +31,8 @@ const own = r.defineCondition({ name: 'own', help: '', short: ['a', 'b'], test: 
   options: { a: { type: 'path' }, b: { type: 'path' },
     /** how loud */
     volume: { type: 'number' } } });
-own('a', 'b', { volume: 1 });
+own({ volume: 1 });
+own('a', 'b', { volume: 2 });
 ${withOptions.map(([name]) => `r.${name}({ /*${name}*/ });`).join('\n')}
 ${STEPS.map((call) => `${call}{ /*${call}*/ });`).join('\n')}
 `;

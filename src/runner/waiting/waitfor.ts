@@ -18,7 +18,7 @@ export interface TimingOptions {
   maxWaitUnit?: TimeUnit | Template;
   /** The pause between checks. By default it adapts, up to 500 ms, and file events and a server's output cut it short. */
   checkEvery?: Duration;
-  /** The unit of a `checkEvery` that is a number. */
+  /** The unit of a bare number in `checkEvery`; milliseconds by default. */
   checkEveryUnit?: TimeUnit | Template;
   /** How long the test has to stay true. */
   holdFor?: Duration;
