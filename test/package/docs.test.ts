@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { parseArguments } from '../../src/cli/args.js';
 import { readBranches } from '../../src/cli/branches.js';
 import { TOOLS } from '../../src/cli/compat/names.js';
+import { TOPICS } from '../../src/cli/help-topics.js';
 import { OPTIONS } from '../../src/cli/options.js';
 import { readTest } from '../../src/cli/terms.js';
 import * as builders from '../../src/conditions/built-ins.js';
@@ -66,6 +67,13 @@ test('every option of the bin is described', (t) => {
     .map((name) => read(`docs/${name}.md`))
     .join('');
   for (const name of Object.keys(OPTIONS)) t.regex(text, new RegExp(`\`--${name}[ \`]`));
+});
+
+test('every topic of the help is named', (t) => {
+  const section = read('docs/bin.md')
+    .split(/^## /m)
+    .find((one) => one.startsWith('Help\n'));
+  for (const topic of TOPICS.keys()) t.true(section.includes(`\`${topic}\``), topic);
 });
 
 test('the TypeScript in the pages compiles', async (t) => {
