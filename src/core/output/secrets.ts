@@ -12,10 +12,14 @@ const WITHHELD = '*** (withheld, as it could not be checked for secrets)';
 const NOTED = Symbol.for('run-if.secrets');
 const noted = ((globalThis as { [NOTED]?: Set<string> })[NOTED] ??= new Set<string>());
 
+/** A run of many tasks masks much, and each time asks about the same names. */
+const secretNames = new Map<string, boolean>();
+
 function* secretsIn(entries: Iterable<readonly [string, string | undefined]>): Generator<string> {
   for (const [name, given] of entries) {
     const value = String(given ?? '');
-    if (isSecretName(name)) yield value;
+    if (!secretNames.has(name)) secretNames.set(name, isSecretName(name));
+    if (secretNames.get(name)) yield value;
     if (value.includes('@')) for (const span of findUrlPasswords(value)) yield value.slice(...span);
   }
 }
