@@ -2,7 +2,7 @@ import type { Finding, Test } from '../core/condition.js';
 import type { Context } from '../core/context.js';
 import { assess } from '../core/evaluate.js';
 import { say, write } from '../core/output/say.js';
-import { reasonFor, treeOf } from '../core/output/wording.js';
+import { reasonFor } from '../core/output/wording.js';
 import { toVerdict } from '../core/verdict.js';
 import type { Guard, GuardSettings } from '../runner/work/guard.js';
 import type { Work } from '../runner/work/work.js';
@@ -12,7 +12,6 @@ import type { Invocation } from './args.js';
 import { readBranches } from './branches.js';
 import type { OptionValues } from './options.js';
 import type { Plan } from './plan.js';
-import { printJson } from './print.js';
 import { splitAssignment, usage } from './usage.js';
 import type { WaitFailure } from './wait-command.js';
 
@@ -99,6 +98,9 @@ async function answer(
   const { whenTrue, whenFalse } = readBranches(invocation);
   const evaluation = guard?.evaluation ?? { context };
 
+  const tree = async (finding: Finding): Promise<string> =>
+    (await import('../core/output/show-tree.js')).treeOf(finding, context);
+
   async function execute(command: Command, finding: Finding): Promise<number> {
     const { runCommand, runInParts } = await import('../runner/work/run-command.js');
     if (!guard || command !== whenTrue) {
@@ -122,10 +124,9 @@ async function answer(
   async function act(finding: Finding, failure?: WaitFailure): Promise<number> {
     const result = finding.result && !failure;
     const fallback = failure?.isFatal ? undefined : whenFalse;
-    if (failure && !(fallback && options.quiet))
-      say(context, `${failure.words}\n${treeOf(finding, context)}`);
-    else if (options.explain) write(context, treeOf(finding, context), { after: '\n' });
-    if (options.json) printJson({ ...toVerdict(finding, context), result });
+    if (failure && !(fallback && options.quiet)) say(context, `${failure.words}\n${await tree(finding)}`);
+    else if (options.explain) write(context, await tree(finding), { after: '\n' });
+    if (options.json) (await import('./print.js')).printJson({ ...toVerdict(finding, context), result });
     await setProperty(result, options, context);
 
     const [command, other] = result ? [whenTrue, whenFalse] : [fallback, whenTrue];

@@ -7,10 +7,11 @@ import { readProperties } from '../system/properties/read.js';
 import { parseArguments, waits, type Invocation } from './args.js';
 import { TOOLS } from './compat/names.js';
 import { guardCommand } from './guard-command.js';
-import { print } from './print.js';
 import { readSimplePlan } from './simple-plan.js';
 import { stderr } from './stderr.js';
 import { splitAssignment, usage } from './usage.js';
+
+const print = async (text: string): Promise<number> => (await import('./print.js')).print(text);
 
 /** Makes the shared context before any config does, so that both see `-D` and `--platform`. */
 function openContext({ options, properties }: Invocation): Context {

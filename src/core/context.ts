@@ -45,7 +45,7 @@ export interface Context {
 export interface Store {
   /** The properties that were set, as opposed to built in. */
   readonly properties: ReadonlyMap<string, string>;
-  /** Every value that a property with a secret's name has had. */
+  /** Every secret that a property has held. */
   readonly secrets: ReadonlySet<string>;
   readonly referenceTypes: ReadonlyMap<string, string | undefined>;
   /** The properties that a step has decided, even if to leave them unset. */

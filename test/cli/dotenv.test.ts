@@ -1,11 +1,11 @@
 import test from 'ava';
 import { execFile } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 import manifest from '../../package.json' with { type: 'json' };
-import { project } from '../helpers/files.js';
+import { project, ROOT } from '../helpers/files.js';
 
-const bin = fileURLToPath(new URL(`../../${manifest.bin['run-if']}`, import.meta.url));
+const bin = join(ROOT, manifest.bin['run-if']);
 
 test('--dotenv reaches conditions and the command', async (t) => {
   const p = project(t, { '.env': 'WHO=a\nGREETING=hi ${WHO}', '.env.local': 'WHO=b' });

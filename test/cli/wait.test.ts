@@ -1,7 +1,7 @@
-import { createServer } from 'node:http';
 import test from 'ava';
+import { createServer } from 'node:http';
 import { onWindows, project } from '../helpers/files.js';
-import { BIN, runIf, startOnTerminal, startRunIf } from '../helpers/processes.js';
+import { BIN, runIf, startOnTerminal, startRunIf, withTimeForAnAnswer } from '../helpers/processes.js';
 import { freePort, listen, serve } from '../helpers/servers.js';
 
 const posix = onWindows ? test.skip : test;
@@ -15,20 +15,18 @@ test('--wait runs the command once the file is there', async (t) => {
 });
 
 test('a timeout exits 1 with the tree, even when quiet, or runs --else', async (t) => {
-  const args = [
-    '--timeout',
-    '1s',
-    '--interval',
-    '1h',
-    `tcp:${await freePort()}`,
-    '--quiet',
-    '--then',
-    'node -p 1',
-  ];
-  const { status, stdout, stderr } = await runIf(project(t), args);
+  const common = ['--interval', '1h', `tcp:${await freePort()}`, '--quiet', '--then', 'node -p 1'];
+  const args = (seconds) => ['--timeout', `${seconds}s`, ...common];
+  const [{ status, stdout, stderr }, seconds] = await withTimeForAnAnswer(
+    (limit) => runIf(project(t), args(limit)),
+    (ending) => ending.stderr,
+  );
   t.deepEqual([status, stdout], [1, '']);
-  t.regex(stderr, /^run-if: timed out after 1 s\n✗ socket\('\d+'\) connection refused\n$/);
-  t.deepEqual(await runIf(project(t), [...args, '--else', 'node -p 2']), {
+  t.regex(
+    stderr,
+    new RegExp(`^run-if: timed out after ${seconds} s\\n✗ socket\\('\\d+'\\) connection refused\\n$`),
+  );
+  t.deepEqual(await runIf(project(t), [...args(1), '--else', 'node -p 2']), {
     status: 0,
     stdout: '2\n',
     stderr: '',

@@ -2,13 +2,12 @@ import test from 'ava';
 import fs from 'node:fs';
 import { createServer } from 'node:http';
 import * as api from '../../src/index.js';
-import { project } from '../helpers/files.js';
+import { fixturePath, project } from '../helpers/files.js';
 import { freePort, listen } from '../helpers/servers.js';
 
 process.env.TZ = 'UTC';
 
-const fixture = (name) =>
-  JSON.parse(fs.readFileSync(new URL(`../fixtures/${name}`, import.meta.url), 'utf8'));
+const fixture = (name) => JSON.parse(fs.readFileSync(fixturePath(`${name}`), 'utf8'));
 
 /** The cases of a fixture in which all have the same files and properties. */
 function sharing(name) {

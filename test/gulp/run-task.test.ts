@@ -1,9 +1,9 @@
 import test from 'ava';
 import fs from 'node:fs';
-import { project } from '../helpers/files.js';
+import { fixturePath, project } from '../helpers/files.js';
 import { gulpBin, node, start } from '../helpers/processes.js';
 
-const KINDS = fs.readFileSync(new URL('../fixtures/gulp-task-kinds.cjs', import.meta.url), 'utf8');
+const KINDS = fs.readFileSync(fixturePath('gulp-task-kinds.cjs'), 'utf8');
 const PRELUDE = `const gulp = require('gulp');
   const { changed } = require('run-if');
   const { when } = require('run-if/gulp');`;

@@ -1,10 +1,11 @@
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { dirname, join, sep } from 'node:path';
 import { createContext, evaluate, explain } from '../../src/index.js';
 
-export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+/** AVA runs every test from the project's folder. */
+export const ROOT = process.cwd() + sep;
+export const fixturePath = (name) => join(ROOT, 'test/fixtures', name);
 export const onWindows = process.platform === 'win32';
 
 /** A scratch folder, with a context that starts there and keeps its output. */

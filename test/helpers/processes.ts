@@ -13,7 +13,9 @@ export const cleanEnv = () => ({
   ...Object.fromEntries(
     Object.entries(process.env).filter(
       ([name]) =>
-        !/^(npm_(?!config_cache$)|RUN_IF_|CI$|NO_COLOR|FORCE_COLOR|NODE_OPTIONS|GIT_|\w+_proxy$)/i.test(name),
+        !/^(npm_(?!config_cache$)|RUN_IF_|CI$|NO_COLOR|FORCE_COLOR|NODE_OPTIONS|NODE_EXTRA_CA_CERTS|GIT_|\w+_proxy$)/i.test(
+          name,
+        ),
     ),
   ),
 });
@@ -78,5 +80,13 @@ export function isAlive(pid) {
     return process.platform !== 'linux' || !/\) Z /.test(fs.readFileSync(`/proc/${pid}/stat`, 'utf8'));
   } catch {
     return false;
+  }
+}
+
+/** Waits in vain for a second, and for longer if a busy machine has left no time for one check. Resolves to the ending and the seconds. */
+export async function withTimeForAnAnswer(wait, textOf) {
+  for (let seconds = 1; ; seconds *= 2) {
+    const ending = await wait(seconds);
+    if (seconds === 16 || !textOf(ending).includes('no answer in time')) return [ending, seconds];
   }
 }

@@ -52,9 +52,11 @@ function mayWriteIn(dir: string): boolean {
   }
 }
 
-/** Throws unless the record could be dropped and written. On Windows only trying shows that. */
+/** Throws unless the record could be dropped and written. */
 export function requireWritable(path: string): void {
-  if (process.platform !== 'win32' && mayWriteIn(dirname(path) + sep)) return;
+  // `access` answers for the real user, and on Windows overlooks permissions.
+  const canAsk = process.getuid !== undefined && process.getuid() === process.geteuid?.();
+  if (canAsk && mayWriteIn(dirname(path) + sep)) return;
   const probe = `${path}.${uniqueSuffix()}.tmp`;
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(probe, '');

@@ -7,7 +7,7 @@ import { readVariables } from '../../system/properties/variables.js';
 import type { Context, Output, PropertyValue } from '../context.js';
 import { blaming, invalid } from '../options/faults.js';
 import { parsePlainOptions } from '../options/plain-types.js';
-import { isSecretName } from '../output/secrets.js';
+import { secretsIn } from '../output/secrets.js';
 import { valueText } from '../text-form.js';
 import { isRecord } from '../values.js';
 import { createAccessLogger } from './access-log.js';
@@ -57,7 +57,7 @@ function buildContext(options: ContextOptions): Context {
   const secrets = new Set<string>();
   function put(name: string, value: unknown): void {
     properties.set(name, toValue(name, value));
-    if (isSecretName(name)) secrets.add(String(value));
+    for (const secret of secretsIn([[name, String(value)]])) secrets.add(secret);
   }
   for (const [name, value] of [...inheritedProperties(env), ...Object.entries(first)])
     if (value !== undefined) put(name, value);

@@ -15,7 +15,8 @@ const noted = ((globalThis as { [NOTED]?: Set<string> })[NOTED] ??= new Set<stri
 /** A run of many tasks masks much, and each time asks about the same names. */
 const secretNames = new Map<string, boolean>();
 
-function* secretsIn(entries: Iterable<readonly [string, string | undefined]>): Generator<string> {
+/** The values that are secret among variables or properties, or the secret parts of them. */
+export function* secretsIn(entries: Iterable<readonly [string, string | undefined]>): Generator<string> {
   for (const [name, given] of entries) {
     const value = String(given ?? '');
     if (!secretNames.has(name)) secretNames.set(name, isSecretName(name));
@@ -35,7 +36,6 @@ function knownSecrets(context: Context | undefined): KnownSecrets {
   const values = [
     ...noted,
     ...secretsIn(Object.entries(context?.env ?? process.env)),
-    ...secretsIn(context?.store.properties ?? []),
     ...(context?.store.secrets ?? []),
   ];
   const key = JSON.stringify(values);

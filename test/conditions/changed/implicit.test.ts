@@ -1,5 +1,5 @@
-import fs from 'node:fs';
 import test from 'ava';
+import fs from 'node:fs';
 import { and, changed, condition, createContext, env, equals, isset, or } from '../../../src/index.js';
 import { onWindows, project } from '../../helpers/files.js';
 import { repository } from '../../helpers/git.js';
@@ -42,13 +42,14 @@ test("the workspace's lockfile counts, even past one of the package's own, unles
     'a/src/x': '',
   });
   const p = anew(root, { baseDir: root.path('a') });
-  await runOne(p, changed('src', { implicit: false }));
   await rerunsAfter(
     t,
     () => runOne(p, changed('src')),
     () => root.write('yarn.lock', '2'),
     '../yarn.lock changed',
   );
+  await runOne(p, changed('src', { implicit: false }));
+  root.write('yarn.lock', '3');
   t.is((await runOne(p, changed('src', { implicit: false }))).status, 'skipped');
 });
 

@@ -16,7 +16,7 @@ import {
 
 // What the callers of `run` import counts as their config. A computed name saves hashing all of src/ at each check.
 const { changed, condition, createContext, run, task } = await import(
-  new URL('../../../src/index.ts', import.meta.url).href
+  new URL('../../../src/index.js', import.meta.url).href
 );
 
 const PLANNED = new Error('planned');

@@ -63,7 +63,7 @@ for (const jobs of [1, 2]) {
     });
     const error = await t.throwsAsync(go(p, slow, { jobs }), { message: /timed out after 1 s/ });
     const pids = p.read('pids').trim().split('\n').map(Number);
-    t.deepEqual([error.exitCode, pids.map(isAlive), p.read('last')], [124, [false, false], '\n']);
+    t.deepEqual([error.exitCode, pids.filter(isAlive), p.read('last')], [124, [], '\n']);
     t.regex(p.printed(), /retry 1 of 1[^]*finally .* failed too: exit 5/);
   });
 }

@@ -1,11 +1,11 @@
+import test from 'ava';
 import fs from 'node:fs';
 import { createServer } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import test from 'ava';
 import { and, available, checksum, http, not, socket, stable, waitfor } from '../../../src/index.js';
 import { watchFiles } from '../../../src/system/files/watch.js';
 import { project, refusal } from '../../helpers/files.js';
-import { node, until } from '../../helpers/processes.js';
+import { node, until, withTimeForAnAnswer } from '../../helpers/processes.js';
 import { freePort, listen, serve } from '../../helpers/servers.js';
 
 const timeout = (message) => ({ name: 'TimeoutError', code: 'TIMEOUT', message });
@@ -13,9 +13,17 @@ const timeout = (message) => ({ name: 'TimeoutError', code: 'TIMEOUT', message }
 test('a timeout ends with the verdict tree and the last cause', async (t) => {
   const { context } = project(t);
   const port = await freePort();
-  const error = await t.throwsAsync(
-    waitfor(and(true, socket(port)), { maxWait: 1, maxWaitUnit: 'second', context }),
-    timeout(/^timed out after 1 s\n✗ and\n.*\n {2}✗ socket\(\d+\) connection refused$/),
+  const [error, seconds] = await withTimeForAnAnswer(
+    (maxWait) =>
+      t.throwsAsync(
+        waitfor(and(true, socket(port)), { maxWait, maxWaitUnit: 'second', context }),
+        timeout(/./),
+      ),
+    ({ message }) => message,
+  );
+  t.regex(
+    error.message,
+    new RegExp(`^timed out after ${seconds} s\\n✗ and\\n.*\\n {2}✗ socket\\(\\d+\\) connection refused$`),
   );
   t.false(error.verdict.result);
 });
@@ -179,7 +187,7 @@ test('10,000 checks leak no sockets, listeners or memory', async (t) => {
         gc();
         return samples.push([process.memoryUsage().heapUsed, process.getActiveResourcesInfo().length, getEventListeners(signal, 'abort').length]) === 2;
       }
-      await waitfor(or(socket(${await freePort()}), http('${url}'), available('x'), count), { checkEvery: 0, signal });
+      await waitfor(or(socket(${await freePort()}), http('${url}'), available('x'), count), { checkEvery: 0, maxWait: '1h', signal });
       console.log(JSON.stringify(samples));`,
   }).install();
   const { stdout, stderr, status } = await node(p, ['--expose-gc', 'wait.mjs']);

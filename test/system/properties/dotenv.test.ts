@@ -7,9 +7,9 @@ import { ConditionError } from '../../../src/system/condition-error.js';
 import { readProperties } from '../../../src/system/properties/read.js';
 import { saveProperty } from '../../../src/system/properties/save.js';
 import { readVariables } from '../../../src/system/properties/variables.js';
-import { project, refusal } from '../../helpers/files.js';
+import { fixturePath, project, refusal } from '../../helpers/files.js';
 
-const fixture = (name) => fs.readFileSync(new URL(`../../fixtures/saved-v1/${name}`, import.meta.url));
+const fixture = (name) => fs.readFileSync(fixturePath(`saved-v1/${name}`));
 const textOf = (...pieces) => fc.string({ unit: fc.constantFrom(...pieces), maxLength: 14 });
 
 function load(t, files, env = {}) {

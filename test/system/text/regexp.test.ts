@@ -2,11 +2,9 @@ import test from 'ava';
 import fs from 'node:fs';
 import { evaluate, matches, uptodate } from '../../../src/index.js';
 import { compileRegExp } from '../../../src/system/text/regexp.js';
-import { project } from '../../helpers/files.js';
+import { fixturePath, project } from '../../helpers/files.js';
 
-const { texts, answers } = JSON.parse(
-  fs.readFileSync(new URL('../../fixtures/java-regexp.json', import.meta.url), 'utf8'),
-);
+const { texts, answers } = JSON.parse(fs.readFileSync(fixturePath('java-regexp.json'), 'utf8'));
 
 function javaMatch(text, answer) {
   if (answer === '.') return undefined;
