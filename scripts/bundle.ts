@@ -1,9 +1,10 @@
 // Rollup splits the code at each `import()`, so what a run loads follows from the source alone.
+import { transform, type TransformOptions } from 'esbuild';
 import { chmod } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
-import { transform, type TransformOptions } from 'esbuild';
 import { rollup, type OutputOptions, type Plugin, type RollupOptions } from 'rollup';
 import manifest from '../package.json' with { type: 'json' };
+import { byJob } from './bundle-jobs.js';
 
 const TARGET = 'node20.19';
 
@@ -60,6 +61,7 @@ const minify = (options: TransformOptions): Plugin => ({
 async function bundle(input: RollupOptions, output: OutputOptions): Promise<void> {
   const build = await rollup({
     ...input,
+    treeshake: { moduleSideEffects: 'no-external' },
     onwarn(warning, warn) {
       // A package that is no dependency would be found in this checkout, and be missing once installed.
       if (warning.code === 'UNRESOLVED_IMPORT') throw new Error(warning.message);
@@ -74,13 +76,13 @@ async function bundle(input: RollupOptions, output: OutputOptions): Promise<void
   await build.close();
 }
 
-/** The library, as ES modules. Names are kept, for the sake of users' stack traces. */
+/** The library, as ES modules. Top-level names are kept, for the sake of users' stack traces. */
 export async function bundleLibrary(): Promise<void> {
   await bundle(
     {
       input: { index: 'src/index.ts', gulp: 'src/gulp/index.ts', grunt: 'src/grunt/index.ts' },
       external: isDependency,
-      plugins: [typescript, leanBuiltIns, minify({ minifyWhitespace: true, minifySyntax: true })],
+      plugins: [typescript, leanBuiltIns, minify({ minify: true })],
     },
     { dir: 'dist', format: 'es', chunkFileNames: 'chunks/[name]-[hash].js', importAttributesKey: 'with' },
   );
@@ -99,6 +101,8 @@ export async function bundleBin(): Promise<void> {
       format: 'cjs',
       entryFileNames: '[name].cjs',
       chunkFileNames: 'chunks/[name]-[hash].cjs',
+      manualChunks: byJob(),
+      onlyExplicitManualChunks: true,
     },
   );
   await chmod(manifest.bin['run-if'], 0o755);
