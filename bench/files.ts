@@ -2,7 +2,18 @@ import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { largeFiles, sourceTree } from './data.js';
-import { checkMemory, here, launch, median, node, race, runIf, timed, verdict, type Trial } from './measure.js';
+import {
+  checkMemory,
+  here,
+  launch,
+  median,
+  node,
+  race,
+  runIf,
+  timed,
+  verdict,
+  type Trial,
+} from './measure.js';
 
 const FIND = ['find', 'src', '-name', '*.ts', '-newer', 'out.js'];
 const UPTODATE = ["uptodate({srcFiles: 'src/**/*.ts', targetFile: 'out.js'})", '--explain'];

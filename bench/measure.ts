@@ -12,7 +12,9 @@ export const peer = (name: string, ...args: string[]): string[] =>
 // NODE_EXTRA_CA_CERTS nearly doubles Node's own start, which would flatter every ratio.
 export const ENV = {
   ...Object.fromEntries(
-    Object.entries(process.env).filter(([name]) => !/^(npm_|NODE_|WIREIT|TURBO_|RUN_IF_|.*_proxy$)/i.test(name)),
+    Object.entries(process.env).filter(
+      ([name]) => !/^(npm_|NODE_|WIREIT|TURBO_|RUN_IF_|.*_proxy$)/i.test(name),
+    ),
   ),
   CI: 'true',
   TURBO_TELEMETRY_DISABLED: '1',

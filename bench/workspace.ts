@@ -1,7 +1,18 @@
 import { appendFileSync, existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { SCRATCH } from './data.js';
-import { checkMemory, here, launch, median, peer, race, runIf, timed, verdict, type Trial } from './measure.js';
+import {
+  checkMemory,
+  here,
+  launch,
+  median,
+  peer,
+  race,
+  runIf,
+  timed,
+  verdict,
+  type Trial,
+} from './measure.js';
 
 /** Each tool has an output folder of its own, so that none disturbs another's. */
 const buildInto = (dir: string): string => `mkdir -p ${dir} && cat src/*.ts > ${dir}/index.js`;
@@ -30,7 +41,9 @@ async function workspace(packages: number): Promise<string> {
     mkdirSync(dirname(join(root, name)), { recursive: true });
     writeFileSync(join(root, name), typeof contents === 'string' ? contents : JSON.stringify(contents));
   }
-  const graph = Object.fromEntries(Array.from({ length: packages }, (_, index) => [`p${index}`, dependenciesOf(index)]));
+  const graph = Object.fromEntries(
+    Array.from({ length: packages }, (_, index) => [`p${index}`, dependenciesOf(index)]),
+  );
   for (const [name, depends] of Object.entries(graph)) {
     for (let file = 0; file < 100; file++)
       write(`packages/${name}/src/file-${file}.ts`, `export const ${name}_${file} = ${file};\n`);
@@ -56,7 +69,8 @@ async function workspace(packages: number): Promise<string> {
   write('run-if.config.ts', CONFIG);
   const git = ['git', '-c', 'user.name=bench', '-c', 'user.email=bench@example.test', '-c', 'gc.auto=0'];
   await launch(['npm', 'install', '--offline', '--no-audit'], root).exited;
-  for (const args of [['init'], ['add', '.'], ['commit', '-qm', 'start']]) await launch([...git, ...args], root).exited;
+  for (const args of [['init'], ['add', '.'], ['commit', '-qm', 'start']])
+    await launch([...git, ...args], root).exited;
   symlinkSync(here('..'), join(root, 'node_modules/run-if'));
   await launch(runIf('task', '--jobs', 'auto'), root).exited;
   return root;

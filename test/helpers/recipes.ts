@@ -24,7 +24,11 @@ export function writeExecutable(p, name, code) {
 export function installTools(p, scripts) {
   p.install().link('node_modules/.bin/run-if', BIN);
   for (const [name, script] of Object.entries(scripts))
-    writeExecutable(p, `node_modules/.bin/${name}`, `#!/bin/sh\necho ${name} "$@" >> '${p.path('calls.log')}'\n${script}\n`);
+    writeExecutable(
+      p,
+      `node_modules/.bin/${name}`,
+      `#!/bin/sh\necho ${name} "$@" >> '${p.path('calls.log')}'\n${script}\n`,
+    );
 }
 
 /** The calls of tools since this was last asked. */

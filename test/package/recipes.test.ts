@@ -73,7 +73,10 @@ function npmProject(t, manifest, files = {}) {
 }
 
 test('prepare turns the hooks on, and survives npm ci --omit=dev', async (t) => {
-  const p = npmProject(t, recipe('A prepare script that survives a production install').files['package.json']);
+  const p = npmProject(
+    t,
+    recipe('A prepare script that survives a production install').files['package.json'],
+  );
   await callsOf(p, 'npm install', { CI: 'false' });
   t.is(String(git(p, 'config', 'core.hooksPath')), '.githooks\n');
   const { status, stderr } = await startLine(p, 'npm ci --omit=dev', {
@@ -116,7 +119,10 @@ test('the end-to-end tests get both servers, which end after a failure too', asy
     'docker compose down',
   ]);
   t.regex(stdout, /home/);
-  t.deepEqual([status, isAlive(Number(p.read('db.pid'))), isAlive(Number(p.read('web.pid')))], [3, false, false]);
+  t.deepEqual(
+    [status, isAlive(Number(p.read('db.pid'))), isAlive(Number(p.read('web.pid')))],
+    [3, false, false],
+  );
 });
 
 test('the dev task rebuilds and restarts its server', async (t) => {

@@ -138,7 +138,9 @@ export class Changes {
   private async calmDown(signal: AbortSignal, isSlow = false): Promise<void> {
     const deadline = now() + LONGEST_BURST_MS;
     const remaining = (): number =>
-      this.lastEventAt + (isSlow || this.recentEvents > EVENTS_OF_A_SAVE || this.isHalfSaved() ? BURST_MS : SAVE_MS) - now();
+      this.lastEventAt +
+      (isSlow || this.recentEvents > EVENTS_OF_A_SAVE || this.isHalfSaved() ? BURST_MS : SAVE_MS) -
+      now();
     while (remaining() > 0 && now() < deadline && !signal.aborted) {
       // The next event may show that the save is complete.
       await this.pause(Math.min(remaining(), SAVE_MS), signal, false);

@@ -101,4 +101,5 @@ function readLoadedModule(path: string): Module {
  * As `sourcesOnDisk`, for code that this process has loaded. Each file is read once, since an edit after that
  * does not reach the code that is running; so call this as early as can be.
  */
-export const loadedSources = (roots: readonly string[]): Sources => collect(roots, readLoadedModule, findLoaded);
+export const loadedSources = (roots: readonly string[]): Sources =>
+  collect(roots, readLoadedModule, findLoaded);

@@ -65,7 +65,7 @@ export class Outputs {
   private label(name: string, stream: StreamName): string {
     const label = `[${this.textOf(name)}]`;
     if (!wantsColours(this.streams.target(stream), this.context.env)) return `${label} `;
-    const colour = this.colours.get(name) ?? (COLOURS[this.colours.size % COLOURS.length] as number);
+    const colour = this.colours.get(name) ?? COLOURS[this.colours.size % COLOURS.length] ?? 0;
     this.colours.set(name, colour);
     return `\x1b[${colour}m${label}\x1b[39m `;
   }
