@@ -9,14 +9,21 @@ const JOBS: Record<string, { roots: string[]; needs?: string[] }> = {
   conditions: { roots: ['cli/read-plan'], needs: ['start'] },
   guard: { roots: ['runner/work/guard'], needs: ['start'] },
   command: { roots: ['runner/work/run-command'], needs: ['start'] },
-  files: { roots: ['system/files/walk', 'conditions/files/visit'], needs: ['start', 'conditions'] },
+  files: {
+    roots: ['system/files/walk', ...['uptodate', 'stable'].map((name) => `conditions/files/${name}.probe`)],
+    needs: ['start', 'conditions'],
+  },
   changed: {
     roots: ['conditions/changed/changed.probe', 'runner/work/facts'],
     needs: ['start', 'conditions', 'guard', 'files'],
   },
+  git: {
+    roots: ['conditions/git/gitchanged.probe', 'conditions/git/gitbranch.probe', 'system/git/ignored'],
+    needs: ['start', 'conditions', 'command', 'files'],
+  },
   wait: { roots: ['cli/wait-command'], needs: ['start', 'conditions', 'command'] },
   tasks: {
-    roots: ['cli/task-command', 'runner/tasks/execute', 'runner/library'],
+    roots: ['cli/task-command', 'cli/idle-config', 'runner/tasks/execute', 'runner/library'],
     needs: ['start', 'conditions', 'guard', 'command'],
   },
   tools: {

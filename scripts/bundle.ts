@@ -51,7 +51,7 @@ const minify = (options: TransformOptions): Plugin => ({
     const { code } = await transform(chunk, {
       target: TARGET,
       supported: { 'import-attributes': true }, // Node refuses to import JSON without them.
-      lineLimit: 160,
+      lineLimit: 400,
       ...options,
     });
     return code;
