@@ -1,14 +1,10 @@
 import type { Evaluation } from '../../core/condition.js';
-import { say } from '../../core/output/say.js';
+import { warnOnce as warnOnceOf } from '../../core/output/warnings.js';
 import type { Observation } from './observe.js';
 
-/** A wait checks many times, but warns once. */
-const warned = new WeakMap<object, Set<string>>();
-
+/** Once for each piece of work, so that a later run in the same process warns again. */
 export function warnOnce(problem: string, { context, work }: Evaluation): void {
-  const said = warned.get(work ?? context) ?? new Set();
-  if (!said.has(problem)) say(context, `warning: ${problem}`);
-  warned.set(work ?? context, said.add(problem));
+  warnOnceOf(context, problem, work ?? context);
 }
 
 /** For when the outputs should be there: after the work, and when it is skipped. */

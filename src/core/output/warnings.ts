@@ -3,11 +3,11 @@ import { say } from './say.js';
 
 const given = new WeakMap<object, Set<string>>();
 
-/** Warns, unless the same has been said on this output before, as in each check of a wait. */
-export function warnOnce(context: Context, warning: string): void {
-  const earlier = given.get(context.output) ?? new Set();
+/** Warns, unless the same has been said of this subject before, as in each check of a wait. */
+export function warnOnce(context: Context, warning: string, subject: object = context.output): void {
+  const earlier = given.get(subject) ?? new Set();
   if (earlier.has(warning)) return;
-  given.set(context.output, earlier.add(warning));
+  given.set(subject, earlier.add(warning));
   say(context, `warning: ${warning}`);
 }
 

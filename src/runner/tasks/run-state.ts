@@ -64,6 +64,10 @@ export interface Run extends Settings {
   end(node: TaskNode, ending: Ending, began: number, cause?: unknown): void;
 }
 
+/** The arguments go to the named tasks alone. */
+export const argsOf = (node: TaskNode, { targets, args }: Run): readonly string[] =>
+  targets.has(node) ? args : [];
+
 export function createRun(settings: Settings, outer: AbortSignal, listener: Listener): Run {
   const failed = new AbortController();
   const given = new Map(settings.context.store.properties);

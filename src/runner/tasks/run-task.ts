@@ -6,9 +6,10 @@ import { runActions } from './attempts.js';
 import type { TaskNode } from './graph.js';
 import type { TaskOutput } from './output/task-output.js';
 import type { Ending, Run } from './run-state.js';
+import { argsOf } from './run-state.js';
 import type { ServicePool } from './service-pool.js';
 import { forWorkOf, inFolderOf } from './surroundings.js';
-import { argsOf, workOf } from './task-work.js';
+import { workOf } from './task-work.js';
 
 /** Undefined if the task's commands get the terminal. */
 export function outputOf({ name }: TaskNode, { group, jobs, outputs }: Run): TaskOutput | undefined {

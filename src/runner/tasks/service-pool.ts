@@ -2,7 +2,7 @@ import { ConditionError, messageOf } from '../../system/condition-error.js';
 import { abortable, now, onAbort } from '../../system/timing.js';
 import { ServiceError, Supervised } from '../services/supervised.js';
 import type { TaskNode } from './graph.js';
-import type { Run } from './run-state.js';
+import { argsOf, type Run } from './run-state.js';
 import { isGroup, isService, servicesBefore } from './service-needs.js';
 import { forWorkOf, inFolderOf } from './surroundings.js';
 import type { ServiceDeclaration } from './task.js';
@@ -136,7 +136,7 @@ export class ServicePool {
     run.signal.throwIfAborted();
     entry.failed.signal.throwIfAborted();
 
-    const args = run.targets.has(node) ? run.args : [];
+    const args = argsOf(node, run);
     const output = run.outputs.labelled(node.name);
     const supervised = new Supervised(node.name, { ...service, args, output, quiet: run.quiet }, context);
     entry.supervised = supervised;

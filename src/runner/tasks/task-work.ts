@@ -4,13 +4,10 @@ import { identityOf } from '../../core/text-form.js';
 import type { Command } from '../../system/process/command.js';
 import type { Work } from '../work/work.js';
 import type { TaskNode } from './graph.js';
-import type { Run } from './run-state.js';
+import { argsOf, type Run } from './run-state.js';
 import type { ServicePool } from './service-pool.js';
 import { describeSurroundings, inFolderOf } from './surroundings.js';
 import type { Action } from './task.js';
-
-export const argsOf = (node: TaskNode, { targets, args }: Run): readonly string[] =>
-  targets.has(node) ? args : [];
 
 const commandsOf = (actions: readonly Action[]): Command[] =>
   actions.filter((action) => typeof action === 'string').map((line) => ({ line }));
