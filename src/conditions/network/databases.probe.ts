@@ -3,7 +3,7 @@ import type { Outcome, Scope } from '../../core/condition.js';
 import type { Context } from '../../core/context.js';
 import { invalid } from '../../core/options/faults.js';
 import { warnOnce } from '../../core/output/warnings.js';
-import { withTimeout } from '../../system/net/connect.js';
+import { openConnection, withTimeout } from '../../system/net/connect.js';
 import { Conversation, type Server } from '../../system/net/conversation.js';
 import { notReady, type Answer, type Login } from '../../system/net/databases/answer.js';
 import { askMysql } from '../../system/net/databases/mysql.js';
@@ -99,7 +99,7 @@ export async function tryDatabase(
   async function ask(server: Server, done: AbortSignal): Promise<Answer> {
     if ('host' in server && !isLoopback(server.host)) wait?.costly();
     const address = 'path' in server ? { path: socketFile(context.baseDir, server.path) } : server;
-    const conversation = await Conversation.open(address, done);
+    const conversation = new Conversation(await openConnection(address, done), address);
     wait?.costly(); // From here on each check may cost the server a process or a line in its log.
     const answer = await PROTOCOLS[protocol].ask(conversation, {
       ...target.login,

@@ -31,18 +31,21 @@ function identityFault(error: unknown, { key, passphrase }: HttpOptions, keyText
 }
 
 /** Reads the certificates and the key. One that cannot be used is an error, whether or not the server is up. */
-export function readTlsSettings(options: HttpOptions, { baseDir, env }: Context): RequestTls {
-  const { insecure, passphrase = '' } = options;
+export function readSecureContexts(
+  options: HttpOptions,
+  { baseDir, env }: Context,
+): Omit<RequestTls, 'verify'> {
+  const { passphrase = '' } = options;
   const ca = options.ca && [
     ...options.ca.map((one) => readPem('ca', one, baseDir)),
     ...extraAuthorities(env),
   ];
   const forProxy = secureContext({ ca });
-  if (options.cert === undefined) return { insecure, forProxy, forServer: forProxy };
+  if (options.cert === undefined) return { forProxy, forServer: forProxy };
   const cert = readPem('cert', options.cert, baseDir);
   const key = options.key === undefined ? cert : readPem('key', options.key, baseDir);
   try {
-    return { insecure, forProxy, forServer: secureContext({ ca, cert, key, passphrase }) };
+    return { forProxy, forServer: secureContext({ ca, cert, key, passphrase }) };
   } catch (error) {
     throw identityFault(error, options, key);
   }

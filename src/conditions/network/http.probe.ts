@@ -61,6 +61,7 @@ export async function tryRequesting(options: HttpOptions, scope: Scope): Promise
   const accepts = (status: number): boolean =>
     ranges?.some(([from, to]) => status >= from && status <= to) ?? status < options.errorsBeginAt;
   const hasPem = options.ca !== undefined || options.cert !== undefined;
+  const contexts = hasPem ? (await import('./http-tls.js')).readSecureContexts(options, context) : {};
   const request = {
     url,
     method,
@@ -70,9 +71,7 @@ export async function tryRequesting(options: HttpOptions, scope: Scope): Promise
       ...(options.auth !== undefined && { authorization: basicAuth(options.auth) }),
       ...options.headers,
     },
-    tls: hasPem
-      ? (await import('./http-tls.js')).readTlsSettings(options, context)
-      : { insecure: options.insecure },
+    tls: { ...contexts, verify: options.insecure ? 'nothing' : 'host' } as const,
     socketPath: options.socketPath && socketFile(context.baseDir, options.socketPath),
   };
   // Where the check has got to, since "connection refused" alone would blame the wrong machine.

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import type { Outcome, Scope } from '../../core/condition.js';
-import { hangUp, openSocket, withTimeout, type Address } from '../../system/net/connect.js';
+import { openConnection, withTimeout, type Address } from '../../system/net/connect.js';
 import { describeFailure } from '../../system/net/failure.js';
 import { isLoopback } from '../../system/net/loopback.js';
 import { formatDuration } from '../../system/text/units.js';
@@ -31,7 +31,7 @@ export async function tryConnecting(
 ): Promise<Outcome> {
   try {
     return await withTimeout(0, signal, async (done) => {
-      const socket = await withTimeout(timeout, done, () => openSocket(address, done, hangUp));
+      const { socket } = await withTimeout(timeout, done, () => openConnection(address, done));
       const connected = `connected to ${peerName(address, socket)}`;
       if (staysOpen > 0 && !(await isOpenAfter(staysOpen, socket, done)))
         return {

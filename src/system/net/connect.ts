@@ -45,7 +45,7 @@ export async function withTimeout<T>(
   }
 }
 
-interface TcpAddress {
+export interface TcpAddress {
   host: string;
   port: number;
   family?: 4 | 6;
@@ -71,22 +71,24 @@ export function hangUp(socket: Socket): void {
   socket.on('close', cancel).end().resume();
 }
 
-/** Resolves to a connected socket. When `signal` aborts it goes to `close`, which by default destroys it. */
-export function openSocket(
-  address: Address,
-  signal: AbortSignal,
-  close: (socket: Socket) => unknown = (socket) => socket.destroy(),
-): Promise<Socket> {
+export interface Connection {
+  /** The outermost layer, which is the one to write to and to close. Starting TLS replaces it. */
+  socket: Socket;
+}
+
+/** Resolves once connected, and hangs up when `signal` aborts. */
+export function openConnection(address: Address, signal: AbortSignal): Promise<Connection> {
   return new Promise((resolve, reject) => {
     const socket = connect(
       'path' in address
         ? address
         : { host: withoutBrackets(address.host), port: address.port, ...addressOptions(address) },
     );
-    onAbort(signal, () => close(socket));
+    const connection = { socket };
+    onAbort(signal, () => hangUp(connection.socket));
     socket.on('error', reject).on('connect', () => {
       if (isSelfConnected(socket)) socket.destroy(new Unreachable('connection refused'));
-      else resolve(socket);
+      else resolve(connection);
     });
   });
 }

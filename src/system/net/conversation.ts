@@ -1,7 +1,5 @@
-import { once } from 'node:events';
-import type { Socket } from 'node:net';
 import { codeOf } from '../condition-error.js';
-import { hangUp, openSocket, type Address } from './connect.js';
+import type { Address, Connection } from './connect.js';
 import { Unreachable } from './failure.js';
 import type { TlsSettings } from './tls.js';
 
@@ -12,25 +10,21 @@ export type Server = Address & { name?: string };
 
 /** A short exchange with a server, of which at most 64 KiB is kept. A read rejects if it can never be met. */
 export class Conversation {
-  private socket!: Socket;
   private unread = Buffer.alloc(0);
   private received = 0;
   private failure: Error | undefined;
   private wake = (): void => {};
 
-  private constructor(private readonly address: Server) {}
-
-  /** Connects, and hangs up when `signal` aborts. */
-  static async open(address: Server, signal: AbortSignal): Promise<Conversation> {
-    const conversation = new Conversation(address);
-    // After startTls it is the TLS socket that has to be closed.
-    const close = (plain: Socket): void => hangUp(conversation.socket ?? plain);
-    conversation.listenTo(await openSocket(address, signal, close));
-    return conversation;
+  constructor(
+    private readonly connection: Connection,
+    private readonly address: Server,
+  ) {
+    this.listen();
   }
 
   write(data: Buffer | string): void {
-    if (this.socket.writable) this.socket.write(data);
+    const { socket } = this.connection;
+    if (socket.writable) socket.write(data);
   }
 
   async read(length: number): Promise<Buffer> {
@@ -49,21 +43,21 @@ export class Conversation {
   async startTls(settings: TlsSettings): Promise<void> {
     const { startTls } = await import('./tls.js');
     if (this.unread.length > 0) throw new Unreachable('the server sent plain text where TLS should start');
-    if (!this.socket.writable) throw new Unreachable('the connection was closed before TLS could start');
+    if (!this.connection.socket.writable)
+      throw new Unreachable('the connection was closed before TLS could start');
     const name = this.address.name ?? ('host' in this.address ? this.address.host : 'localhost');
-    const secure = startTls(this.socket, name, settings);
-    this.listenTo(secure);
+    const handshake = startTls(this.connection, name, settings);
+    this.listen();
     try {
-      await once(secure, 'secureConnect');
+      await handshake;
     } catch (error) {
       const isPlain = /WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG/.test(codeOf(error) ?? '');
       throw isPlain ? new Unreachable('the server does not speak TLS') : error;
     }
   }
 
-  private listenTo(socket: Socket): void {
-    this.socket = socket;
-    socket
+  private listen(): void {
+    this.connection.socket
       .on('data', (chunk: Buffer) => this.receive(chunk))
       .on('error', (error) => this.fail(error))
       .on('close', () => this.fail(new Unreachable('connected, but it hung up without an answer')));

@@ -1,6 +1,7 @@
 // The one way in which HTTP, its proxies and the databases start TLS.
 import { X509Certificate } from 'node:crypto';
-import { isIP, isIPv6, type Socket } from 'node:net';
+import { once } from 'node:events';
+import { isIP, isIPv6 } from 'node:net';
 import {
   checkServerIdentity,
   connect,
@@ -8,8 +9,8 @@ import {
   type PeerCertificate,
   type SecureContext,
   type SecureContextOptions,
-  type TLSSocket,
 } from 'node:tls';
+import type { Connection } from './connect.js';
 import { withoutBrackets } from './loopback.js';
 
 export interface TlsSettings {
@@ -41,11 +42,11 @@ const checkIdentity = (host: string, certificate: PeerCertificate): Error | unde
     ? undefined
     : checkServerIdentity(host, certificate);
 
-/** Begins a handshake with the server of this name. The result emits `secureConnect` or `error`. */
-export function startTls(socket: Socket, name: string, settings: TlsSettings): TLSSocket {
+/** Replaces the connection's socket at once, and resolves after the handshake with the server of this name. */
+export async function startTls(connection: Connection, name: string, settings: TlsSettings): Promise<void> {
   const host = withoutBrackets(name);
-  return connect({
-    socket,
+  connection.socket = connect({
+    socket: connection.socket,
     host,
     servername: isIP(host) || settings.omitsName ? undefined : host,
     secureContext: settings.secureContext,
@@ -54,4 +55,5 @@ export function startTls(socket: Socket, name: string, settings: TlsSettings): T
     // Otherwise the choice is left to Node, which reads NODE_TLS_REJECT_UNAUTHORIZED.
     ...(settings.verify === 'nothing' && { rejectUnauthorized: false }),
   }).on('error', () => {}); // An error after the handshake reaches whoever reads by then.
+  await once(connection.socket, 'secureConnect');
 }

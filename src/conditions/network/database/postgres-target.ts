@@ -48,10 +48,7 @@ function serversOf(settings: Settings): Server[] {
   });
 }
 
-interface Encryption {
-  verify?: Target['verify'];
-  negotiation?: Target['login']['negotiation'];
-}
+type Encryption = Pick<Target, 'verify'> & Pick<Target['login'], 'negotiation'>;
 
 /** libpq reads `requiressl` as the `sslmode` of its source, so that the URL's wins over PGSSLMODE. */
 function modeOf(settings: Settings): Setting | undefined {

@@ -6,7 +6,7 @@ export interface RequestTls {
   forServer?: SecureContext;
   /** Whom to trust. */
   forProxy?: SecureContext;
-  insecure?: boolean;
+  verify: 'nothing' | 'host';
 }
 
 export interface Request {

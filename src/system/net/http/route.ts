@@ -1,32 +1,17 @@
 import dns from 'node:dns';
-import { once } from 'node:events';
-import { isIP, type Socket } from 'node:net';
+import { isIP } from 'node:net';
 import { promisify } from 'node:util';
-import { hangUp, openSocket, type Address } from '../connect.js';
+import { openConnection, type Address, type Connection } from '../connect.js';
 import { isLocalhost, withoutBrackets } from '../loopback.js';
-import { startTls, type TlsSettings } from '../tls.js';
+import { startTls } from '../tls.js';
 import type { Request } from './messages.js';
 import { forwardingProxy, portOf, serverAddress } from './proxy.js';
 import { openTunnel, TargetUnreachable } from './tunnel.js';
 
-interface Connection {
-  /** The outermost layer, which is the one to write to and to close. */
-  socket: Socket;
-}
-
-async function open(address: Address, signal: AbortSignal): Promise<Connection> {
+function open(address: Address, signal: AbortSignal): Promise<Connection> {
   signal.throwIfAborted();
-  const layers: Partial<Connection> = {};
-  const socket = await openSocket(address, signal, (tcp) => hangUp(layers.socket ?? tcp));
-  return Object.assign(layers, { socket });
+  return openConnection(address, signal);
 }
-
-async function addTls(connection: Connection, name: string, settings: TlsSettings): Promise<void> {
-  connection.socket = startTls(connection.socket, name, settings);
-  await once(connection.socket, 'secureConnect');
-}
-
-const verificationOf = ({ tls }: Request): TlsSettings['verify'] => (tls.insecure ? 'nothing' : 'host');
 
 /** What to ask the proxy for. As in curl, socks4:// and socks5:// get addresses, and the others the name. */
 async function targetsFor(host: string, { protocol }: URL): Promise<string[]> {
@@ -43,10 +28,7 @@ async function throughProxy(request: Request, proxy: URL): Promise<Connection> {
   for (const host of await targetsFor(withoutBrackets(url.hostname), proxy)) {
     const connection = await open({ host: proxy.hostname, port: portOf(proxy) }, signal);
     if (proxy.protocol === 'https:')
-      await addTls(connection, proxy.hostname, {
-        verify: verificationOf(request),
-        secureContext: tls.forProxy,
-      });
+      await startTls(connection, proxy.hostname, { verify: tls.verify, secureContext: tls.forProxy });
     try {
       if (!forwardingProxy(request)) await openTunnel(connection.socket, proxy, { host, port: portOf(url) });
       return connection;
@@ -65,15 +47,10 @@ function serverName({ url, headers }: Request): string {
 }
 
 /** Opens a connection that needs TLS, a proxy or both. It is closed when the request's signal aborts. */
-export async function openRoute(request: Request, protocols: string[]): Promise<Socket> {
+export async function openRoute(request: Request, protocols: string[]): Promise<Connection> {
   const { url, proxy, tls, signal } = request;
   const connection = proxy ? await throughProxy(request, proxy) : await open(serverAddress(request), signal);
-  if (url.protocol === 'https:') {
-    await addTls(connection, serverName(request), {
-      verify: verificationOf(request),
-      secureContext: tls.forServer,
-      protocols,
-    });
-  }
-  return connection.socket;
+  const settings = { verify: tls.verify, secureContext: tls.forServer, protocols };
+  if (url.protocol === 'https:') await startTls(connection, serverName(request), settings);
+  return connection;
 }

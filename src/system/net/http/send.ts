@@ -2,7 +2,7 @@ import { request as httpRequest, type IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import { onAbort } from '../../timing.js';
-import { hangUp, openSocket } from '../connect.js';
+import { openConnection } from '../connect.js';
 import { proxyHeaders } from './credentials.js';
 import { lenientStream, MAX_HEAD } from './lenient-stream.js';
 import { isLoopback } from '../loopback.js';
@@ -41,8 +41,8 @@ function localPortOf({ remoteAddress, localAddress, remotePort }: Socket): numbe
 export async function send(request: Request, protocols = ['h2', 'http/1.1']): Promise<Response> {
   const isPlain = request.url.protocol === 'http:' && !request.proxy;
   // The request is built only once there is a connection, which keeps polling a closed port cheap.
-  const socket = isPlain
-    ? await openSocket(serverAddress(request), request.signal, hangUp)
+  const { socket } = isPlain
+    ? await openConnection(serverAddress(request), request.signal)
     : await (await import('./route.js')).openRoute(request, protocols);
   const localPort = request.proxy ? undefined : localPortOf(socket);
   const isHttp2 = (socket as Partial<TLSSocket>).alpnProtocol === 'h2';

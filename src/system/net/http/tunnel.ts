@@ -1,12 +1,8 @@
 import { isIPv4, isIPv6, type Socket } from 'node:net';
+import type { TcpAddress } from '../connect.js';
 import { credentialsOf, proxyHeaders } from './credentials.js';
 import { Unreachable } from '../failure.js';
 import { MAX_HEAD } from './lenient-stream.js';
-
-interface Target {
-  host: string;
-  port: number;
-}
 
 /** The proxy works, but did not reach this address. It may reach another. */
 export class TargetUnreachable extends Unreachable {}
@@ -40,7 +36,7 @@ async function readStatus(socket: Socket): Promise<number> {
   return Number(/^\S+ +(\d\d\d)/.exec(head)?.[1]);
 }
 
-async function httpConnect(socket: Socket, proxy: URL, { host, port }: Target): Promise<void> {
+async function httpConnect(socket: Socket, proxy: URL, { host, port }: TcpAddress): Promise<void> {
   const authority = isIPv6(host) ? `[${host}]:${port}` : `${host}:${port}`;
   const headers = Object.entries({ host: authority, 'user-agent': 'run-if', ...proxyHeaders(proxy) });
   const lines = headers.map(([name, value]) => `${name}: ${value}\r\n`);
@@ -96,7 +92,7 @@ async function socks5LogIn(socket: Socket, proxy: URL): Promise<void> {
   if (status !== 0) throw new Unreachable('SOCKS user or password refused');
 }
 
-async function socks5(socket: Socket, proxy: URL, { host, port }: Target): Promise<void> {
+async function socks5(socket: Socket, proxy: URL, { host, port }: TcpAddress): Promise<void> {
   await socks5LogIn(socket, proxy);
   socket.write(Buffer.from([5, 1, 0, ...socks5Address(host), ...portBytes(port)]));
   const [, status = 1] = await read(socket, 2);
@@ -108,7 +104,7 @@ async function socks5(socket: Socket, proxy: URL, { host, port }: Target): Promi
   else await read(socket, type === 4 ? 18 : 6);
 }
 
-async function socks4(socket: Socket, proxy: URL, { host, port }: Target): Promise<void> {
+async function socks4(socket: Socket, proxy: URL, { host, port }: TcpAddress): Promise<void> {
   const user = [...Buffer.from(credentialsOf(proxy)?.[0] ?? ''), 0];
   // SOCKS4a: the address 0.0.0.1 says that a name follows.
   const target = isIPv4(host)
@@ -121,7 +117,7 @@ async function socks4(socket: Socket, proxy: URL, { host, port }: Target): Promi
 }
 
 /** Asks the proxy at the other end of `socket` to pass everything that follows on to the target. */
-export function openTunnel(socket: Socket, proxy: URL, target: Target): Promise<void> {
+export function openTunnel(socket: Socket, proxy: URL, target: TcpAddress): Promise<void> {
   if (proxy.protocol.startsWith('http')) return httpConnect(socket, proxy, target);
   return proxy.protocol.startsWith('socks4') ? socks4(socket, proxy, target) : socks5(socket, proxy, target);
 }
