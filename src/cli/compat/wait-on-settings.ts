@@ -13,38 +13,12 @@ export interface Credentials {
   pass?: string;
 }
 
-export interface Settings {
-  resources?: string[];
-  delay?: number;
-  interval?: number;
-  timeout?: number;
-  window?: number;
-  httpTimeout?: number;
-  tcpTimeout?: number;
-  commandTimeout?: number;
-  /** An upper limit that always holds, since we ask each resource once at a time. */
-  simultaneous?: number;
-  log?: boolean;
-  verbose?: boolean;
-  reverse?: boolean;
-  strictSSL?: boolean;
-  followRedirect?: boolean;
-  validateStatus?: (status: number) => unknown;
-  headers?: Record<string, unknown>;
-  auth?: Credentials;
-  proxy?: false | { host?: string; port?: number | string; protocol?: string; auth?: Credentials };
-  ca?: unknown;
-  cert?: unknown;
-  key?: unknown;
-  passphrase?: string;
-}
-
 /** What a setting has to be, and a function that gives its value, or undefined if it is not that. */
-type Kind = [wanted: string, read: (value: unknown) => unknown];
+type Kind<T> = [wanted: string, read: (value: unknown) => T | undefined];
 
-const kind = (wanted: string, accepts: (value: unknown) => boolean): Kind => [
+const kind = <T>(wanted: string, accepts: (value: unknown) => boolean): Kind<T> => [
   wanted,
-  (value) => (accepts(value) ? value : undefined),
+  (value) => (accepts(value) ? (value as T) : undefined),
 ];
 const isText = (value: unknown): boolean => typeof value === 'string' && value !== '';
 const isPem = (value: unknown): boolean => isText(value) || value instanceof Uint8Array;
@@ -54,18 +28,18 @@ const isCredentials = (value: unknown): boolean =>
     ([key, text]) => /^(user(name)?|pass(word)?)$/.test(key) && typeof text === 'string',
   );
 
-const NUMBER: Kind = [
+const NUMBER: Kind<number> = [
   'a whole number',
   (value) => (/^(\d+|Infinity)$/.test(String(value)) ? Number(value) : undefined),
 ];
-const SWITCH: Kind = [
+const SWITCH: Kind<boolean> = [
   'true or false',
   (value) => (/^(true|false)$/.test(String(value)) ? String(value) === 'true' : undefined),
 ];
 const PEM = kind('PEM text, a buffer or a list of these', (value) => [value].flat().every(isPem));
 
-const KINDS: Record<keyof Settings, Kind> = {
-  resources: kind('a list of strings', (value) => Array.isArray(value) && value.every(isText)),
+const KINDS = {
+  resources: kind<string[]>('a list of strings', (value) => Array.isArray(value) && value.every(isText)),
   delay: NUMBER,
   interval: NUMBER,
   timeout: NUMBER,
@@ -73,24 +47,27 @@ const KINDS: Record<keyof Settings, Kind> = {
   httpTimeout: NUMBER,
   tcpTimeout: NUMBER,
   commandTimeout: NUMBER,
+  /** An upper limit that always holds, since we ask each resource once at a time. */
   simultaneous: kind('1 or more', (value) => Number(value) >= 1),
   log: SWITCH,
   verbose: SWITCH,
   reverse: SWITCH,
   strictSSL: SWITCH,
   followRedirect: SWITCH,
-  validateStatus: kind('a function', (value) => typeof value === 'function'),
-  headers: kind('an object', isRecord),
-  auth: kind('{ username, password }', isCredentials),
-  proxy: kind(
+  validateStatus: kind<(status: number) => unknown>('a function', (value) => typeof value === 'function'),
+  headers: kind<Record<string, unknown>>('an object', isRecord),
+  auth: kind<Credentials>('{ username, password }', isCredentials),
+  proxy: kind<false | { host?: string; port?: number | string; protocol?: string; auth?: Credentials }>(
     'false or { host, port }',
     (value) => value === false || (isRecord(value) && isText(value.host)),
   ),
   ca: PEM,
   cert: PEM,
   key: PEM,
-  passphrase: kind('a string', isText),
+  passphrase: kind<string>('a string', isText),
 };
+
+export type Settings = { [Name in keyof typeof KINDS]?: ReturnType<(typeof KINDS)[Name][1]> };
 
 /** No error quotes a value, as that may be a secret. */
 export function checkSettings(given: Record<string, unknown>): Settings {
