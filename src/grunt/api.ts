@@ -23,7 +23,6 @@ export interface Grunt {
   file: {
     expand(options: Options, patterns: string[]): string[];
     isMatch(patterns: string[], paths: string[]): boolean;
-    isDir(path: string): boolean;
     isFile(path: string): boolean;
   };
   util: { kindOf: (value: unknown) => string };

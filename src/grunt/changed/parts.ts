@@ -1,6 +1,6 @@
 // Work that falls into parts, each of which can be done alone, as the file mappings of a Grunt target can.
 import { existsSync } from 'node:fs';
-import { basename, dirname, posix, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import { createCondition } from '../../core/builder.js';
 import type { Condition } from '../../core/condition.js';
 import type { GivenOptions } from '../../fingerprint/options.js';
@@ -31,12 +31,6 @@ export interface Division {
   locks: readonly string[];
   cache: boolean;
   clean: boolean;
-}
-
-/** A relative path, and each folder above it. */
-export function withFolders(path: string): string[] {
-  const parent = posix.dirname(path);
-  return parent === path ? [path] : [path, ...withFolders(parent)];
 }
 
 /** Filesets for these very files and folders, which need not exist. */
@@ -83,7 +77,7 @@ function partsOf({ id, locks, parts, shared }: Division, baseDir: string): Parts
     locks,
     identities: parts.map(({ identity }) => identity),
     findStale(differences, isRecorded) {
-      const touched = new Set(differences.flatMap(({ path }) => withFolders(path)));
+      const touched = new Set(differences.flatMap(({ path }) => ancestors(path)));
       const isTouched = (path: string): boolean => touched.has(path);
       const reasons: string[] = [];
       const stale = parts.filter((part) => {
@@ -98,16 +92,16 @@ function partsOf({ id, locks, parts, shared }: Division, baseDir: string): Parts
       const read = new Set(stale.flatMap((part) => part.inputs));
       return {
         identities: shared.some(isTouched) ? undefined : stale.map(({ identity }) => identity),
-        reads: (path) => withFolders(path).some((one) => read.has(one)),
+        reads: (path) => ancestors(path).some((one) => read.has(one)),
         reasons,
       };
     },
   };
 }
 
-/** `changed` for work in parts. Once it is true, `stale` gives the parts to do, or undefined for all. */
-export function changedParts(division: Division): { test: Condition; stale(): readonly Part[] | undefined } {
-  let stale: ReadonlySet<string> | undefined;
+/** `changed` for work in parts. Once it is true, `stale` gives the identities of the parts to do, or undefined for all. */
+export function changedParts(division: Division): { test: Condition; stale(): Set<string> | undefined } {
+  let stale: Set<string> | undefined;
   const test = createCondition({
     name: 'changed',
     subject: 'guarded work',
@@ -119,5 +113,5 @@ export function changedParts(division: Division): { test: Condition; stale(): re
       return outcome;
     },
   });
-  return { test, stale: () => stale && division.parts.filter(({ identity }) => stale?.has(identity)) };
+  return { test, stale: () => stale };
 }

@@ -1,10 +1,10 @@
 // The smallest pieces of a target that its task can be given alone, and the files that each reads and writes.
 import { existsSync } from 'node:fs';
 import { posix, resolve } from 'node:path';
-import { withFolders, type Part } from './parts.js';
-import { relativeName } from '../../system/files/paths.js';
+import { ancestors, relativeName } from '../../system/files/paths.js';
 import type { Grunt, Mapping } from '../api.js';
 import { describeValue } from './describe.js';
+import type { Part } from './parts.js';
 import type { Target } from './target.js';
 
 export interface Piece extends Part {
@@ -47,7 +47,7 @@ const settingsOf = (mapping: Mapping): unknown =>
 
 export function piecesOf(grunt: Grunt, target: Target): Piece[] {
   const sources = target.mappings.flatMap(({ src = [] }) => src).map(normalise);
-  const parents = new Set(sources.flatMap((path) => withFolders(path).slice(1)));
+  const parents = new Set(sources.flatMap((path) => ancestors(path).slice(1)));
   const dests = target.mappings.flatMap((mapping) => destOf(grunt, target, mapping) ?? []).map(normalise);
   const named = new Set([...sources, ...dests]);
 

@@ -1,12 +1,12 @@
 // Whether a target can be done piece by piece, or only as a whole.
 import { resolve } from 'node:path';
-import { withFolders, type Division, type Part } from './parts.js';
+import { ancestors } from '../../system/files/paths.js';
 import type { Grunt } from '../api.js';
+import type { Division, Part } from './parts.js';
 import { destOf, normalise, piecesOf, type Piece } from './pieces.js';
 import type { Target } from './target.js';
 
-export interface Plan {
-  division: Division;
+export interface Plan extends Division {
   /** Undefined if the target has to run as a whole. */
   pieces: Piece[] | undefined;
 }
@@ -29,7 +29,7 @@ function overlap(pieces: readonly Piece[]): boolean {
   const readers = new Map<string, Piece>();
   for (const piece of pieces) for (const path of piece.inputs) readers.set(path, piece);
   const belongsToOther = (owners: Map<string, Piece>, piece: Piece, paths: readonly string[]): boolean =>
-    paths.flatMap(withFolders).some((path) => (owners.get(path) ?? piece) !== piece);
+    paths.flatMap(ancestors).some((path) => (owners.get(path) ?? piece) !== piece);
   return pieces.some(
     (piece) =>
       belongsToOther(writers, piece, [...piece.inputs, ...piece.outputs]) ||
@@ -82,14 +82,12 @@ export function planTarget(grunt: Grunt, target: Target): Plan {
   ];
   const isWhole = pieces.length === 0 || outputs.length > 0 || overlap(pieces) || feedsItself(grunt, target);
   return {
-    division: {
-      id: `grunt task ${target.spec}`,
-      parts: isWhole ? [asOnePart(target, pieces, outputs)] : pieces,
-      shared,
-      cache: target.cache,
-      clean: target.clean,
-      locks: [...new Set([...locksOf(grunt, target), ...outputs].map((path) => resolve(path)))],
-    },
+    id: `grunt task ${target.spec}`,
+    parts: isWhole ? [asOnePart(target, pieces, outputs)] : pieces,
+    shared,
+    cache: target.cache,
+    clean: target.clean,
+    locks: [...new Set([...locksOf(grunt, target), ...outputs].map((path) => resolve(path)))],
     pieces: isWhole ? undefined : pieces,
   };
 }

@@ -6,7 +6,7 @@ import { ConditionError } from '../../system/condition-error.js';
 import { asError, logLine, type Done, type Grunt, type RegisteredTask } from '../api.js';
 import { supplyFiles } from '../overrides.js';
 import { membersOf, withPrefix } from './alias.js';
-import { changedParts, type Part } from './parts.js';
+import { changedParts } from './parts.js';
 import { mappingsFor } from './pieces.js';
 import { planTarget, type Plan } from './plan.js';
 import type { QueueResult, Queue } from './queue.js';
@@ -48,12 +48,11 @@ async function queueTarget(
   { grunt, queue }: Host,
   target: Target,
   { pieces }: Plan,
-  stale: readonly Part[] | undefined,
+  stale?: Set<string>,
 ): Promise<QueueResult> {
-  const wanted = new Set(stale);
   // The very files that were looked at, since the patterns may match others by now.
   const all = pieces && target.mappings;
-  const mappings = pieces && stale ? mappingsFor(pieces.filter((piece) => wanted.has(piece))) : all;
+  const mappings = pieces && stale ? mappingsFor(pieces.filter(({ identity }) => stale.has(identity))) : all;
   // The task may go on to queue its other targets.
   const once = [mappings];
   const restore = supplyFiles(grunt, target.task, () => once.pop());
@@ -64,7 +63,7 @@ async function queueTarget(
   }
 }
 
-const filesText = ({ division }: Plan): string => JSON.stringify(division.parts.map((part) => part.identity));
+const filesText = ({ parts }: Plan): string => JSON.stringify(parts.map((part) => part.identity));
 
 function warnOfExtra({ grunt, context }: Host, { extra }: Target): void {
   for (const pattern of extra) {
@@ -78,15 +77,15 @@ async function guardTarget(host: Host, read: () => Target, done: Done): Promise<
   const { grunt, context } = host;
   const target = read();
   const plan = planTarget(grunt, target);
-  const work = describeWork(grunt, target, host.project, [...plan.division.shared]);
-  const changed = changedParts(plan.division);
+  const work = describeWork(grunt, target, host.project, plan.shared);
+  const changed = changedParts(plan);
   const dryRun = grunt.option('no-write') === true;
   let resume = done;
   warnOfExtra(host, target);
 
   async function run(): Promise<boolean> {
     const stale = changed.stale();
-    if (stale?.length === 0) return true;
+    if (stale?.size === 0) return true;
     const ending = queueTarget(host, target, plan, stale);
     done();
     const { succeeded, done: next } = await ending;
@@ -100,8 +99,7 @@ async function guardTarget(host: Host, read: () => Target, done: Done): Promise<
   async function report({ status, finding, reason = reasonFor(finding, context) }: Decision): Promise<void> {
     if (status === 'skipped') return logLine(grunt, `skipped ${work.name}: ${finding.observed}`);
     if (isRestore(status)) return logLine(grunt, `${status} ${work.name}: ${reason}`);
-    if (changed.stale()?.length === 0)
-      logLine(grunt, `skipped ${work.name}: ${reason}, but no file is stale`);
+    if (changed.stale()?.size === 0) logLine(grunt, `skipped ${work.name}: ${reason}, but no file is stale`);
     else logLine(grunt, `running ${work.name}: ${reason}`);
     // Under --no-write Grunt still runs its tasks, and they write nothing.
     if (status === 'would run') await run();

@@ -29,7 +29,12 @@ function plainData(grunt: Grunt): Options {
   );
 }
 
-export function describeWork(grunt: Grunt, target: Target, project: Project, sharedInputs: string[]): Work {
+export function describeWork(
+  grunt: Grunt,
+  target: Target,
+  project: Project,
+  shared: readonly string[],
+): Work {
   const { task, options, settings, spec } = target;
   const file = task.meta?.filepath;
   const functions = functionsIn([options, settings]);
@@ -45,7 +50,7 @@ export function describeWork(grunt: Grunt, target: Target, project: Project, sha
     settings: describeValue([
       options,
       settings,
-      sharedInputs,
+      shared,
       flags.sort().map((name) => [name, grunt.option(name)]),
       mayReadConfig && plainData(grunt),
       project.code,
