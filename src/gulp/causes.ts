@@ -25,11 +25,10 @@ export async function withCauses<T>(
   { baseDir }: Context,
   work: () => Promise<T>,
 ): Promise<T> {
-  if (!flatten(finding).some(isImplicitChanged)) return work();
+  const nodes = flatten(finding).filter(isImplicitChanged);
+  if (nodes.length === 0) return work();
   running ??= new (process.getBuiltinModule('node:async_hooks').AsyncLocalStorage)();
-  const isPartial = flatten(finding)
-    .filter(isImplicitChanged)
-    .every((node) => node.isPartial);
+  const isPartial = nodes.every((node) => node.isPartial);
   const files = (): string[] => (isPartial ? scope.changed.map((name) => resolve(baseDir, name)) : []);
   const task = { files, isOver: false };
   try {

@@ -12,17 +12,11 @@ const FIELDS = new Map<string, (file: GulpFile) => string>([
   ),
 ]);
 
-export interface FileEvaluator {
-  evaluate(test: Test, file: GulpFile): boolean | Promise<boolean>;
-  /** The result of a test that has proved not to depend on the file. */
-  constant(test: Test): boolean | undefined;
-}
-
 /**
  * Evaluates conditions for the files of one stream, one file at a time. A part that reads no `file.` property
  * while it is evaluated cannot depend on the file, so its finding is kept for the rest of the stream.
  */
-export function createFileEvaluator(): FileEvaluator {
+export function createFileEvaluator() {
   const shared = sharedContext();
   const kept = new WeakMap<object, Finding>();
   let current: GulpFile;
@@ -51,11 +45,12 @@ export function createFileEvaluator(): FileEvaluator {
     if (reads === before) kept.set(test, finding);
   };
 
+  /** The result of a test that has proved not to depend on the file. */
   const constant = (test: Test): boolean | undefined =>
     typeof test === 'boolean' ? test : kept.get(test)?.result;
   return {
     constant,
-    evaluate(test, file) {
+    evaluate(test: Test, file: GulpFile): boolean | Promise<boolean> {
       current = file;
       return constant(test) ?? settle(plan(test), { context, around }).then(({ result }) => result);
     },

@@ -1,7 +1,7 @@
 import { maskAround } from '../../core/output/secrets.js';
 import { ConditionError, type ErrorCode } from '../../system/condition-error.js';
 import { unescapeOne } from '../../system/text/escapes.js';
-import { printable } from '../../system/text/quote.js';
+import { keepEnd, printable } from '../../system/text/quote.js';
 
 const EXCERPT = 60;
 
@@ -57,7 +57,7 @@ export class Scanner {
   /** An error with the expression below it, and a caret below the fault. */
   error(problem: string, at = this.start(), code: ErrorCode = 'SYNTAX'): ConditionError {
     const [head, tail] = maskAround(this.source, at);
-    const before = printable(head.length > EXCERPT ? `…${head.slice(-EXCERPT)}` : head);
+    const before = printable(keepEnd(head, EXCERPT));
     const after = printable(tail.length > EXCERPT ? `${tail.slice(0, EXCERPT)}…` : tail);
     return new ConditionError(code, `${problem}\n  ${before}${after}\n  ${' '.repeat(before.length)}^`);
   }

@@ -10,7 +10,7 @@ import { eachFile } from '../../system/files/select/walk.js';
 import { stagedChanges, workingTreeChanges, type Change, type Changes } from '../../system/git/changes.js';
 import { realPath } from '../../system/git/real-path.js';
 import { emptyTree, indexToCommit, openRepository } from '../../system/git/repository.js';
-import { count } from '../../system/text/units.js';
+import { count, listSome } from '../../system/text/units.js';
 import { createPacer } from '../../system/timing.js';
 import { findBase } from './base.js';
 import { patternOutside, Selection } from './selection.js';
@@ -152,17 +152,13 @@ export async function findGitChanges(options: Options, scope: Scope): Promise<Ou
   const selected = await selectChanges(all, files, scope);
   const paths = await pathsOf(selected, all, files, scope);
   const ending = 'label' in base ? `changed ${staged ? 'in the index ' : ''}since ${base.label}` : '';
-  const [first] = paths;
-  if (first === undefined && !('problem' in base)) {
+  if (paths.length === 0 && !('problem' in base)) {
     const hint = await hintOfDepth(all, files, scope);
     return { result: false, observed: `${describeNone(all)} ${ending}${hint ? `; ${hint}` : ''}` };
   }
 
-  const more = paths.length > 1 ? ` and ${paths.length - 1} more` : '';
-  const observed =
-    'problem' in base
-      ? `${base.problem}; all counts as changed`
-      : `${relativeName(baseDir, first ?? baseDir) || '.'}${more} ${ending}`;
+  const some = listSome(paths, 1, (path) => relativeName(baseDir, path) || '.');
+  const observed = 'problem' in base ? `${base.problem}; all counts as changed` : `${some} ${ending}`;
   const changes = [...selected.values()];
   if (staged) return { result: true, observed, ...listStaged(changes, await hintOfDepth(all, files, scope)) };
   return { result: true, observed, files: () => existing(paths, changes) };

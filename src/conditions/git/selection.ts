@@ -3,7 +3,12 @@ import { dirname, join, sep } from 'node:path';
 import { compileFileset, isDefaultExclude, isNegation } from '../../system/files/select/fileset-rules.js';
 import type { Fileset } from '../../system/files/select/fileset.js';
 import { relativeName } from '../../system/files/paths.js';
-import { enterFolder, selectsFile, type PatternSet } from '../../system/files/select/pattern-set.js';
+import {
+  enterFolder,
+  enterPath,
+  selectsFile,
+  type PatternSet,
+} from '../../system/files/select/pattern-set.js';
 import { statIfExists } from '../../system/files/stat.js';
 import type { Change } from '../../system/git/changes.js';
 import { realPath } from '../../system/git/real-path.js';
@@ -26,12 +31,8 @@ function namesBelow(folder: string, path: string): string[] | undefined {
 }
 
 function descend(patterns: PatternSet, names: string[], fileset: Fileset): PatternSet | undefined {
-  let inside: PatternSet | undefined = patterns;
-  for (const name of names) {
-    if (!inside || (fileset.defaultExcludes && isDefaultExclude(name, true))) return undefined;
-    inside = enterFolder(inside, name);
-  }
-  return inside;
+  const isExcluded = fileset.defaultExcludes && names.some((name) => isDefaultExclude(name, true));
+  return isExcluded ? undefined : enterPath(patterns, names);
 }
 
 function selects(patterns: PatternSet, names: string[], fileset: Fileset): boolean {
