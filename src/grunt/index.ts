@@ -27,10 +27,6 @@ function readTarget(grunt: Grunt, task: RunningTask): { test: Test; settings: Re
   return { test: typeof test === 'string' ? parseExpression(test) : (test as Test), settings };
 }
 
-/** A task's name may itself hold colons, and be followed by a target and arguments. */
-const taskExists = (grunt: Grunt, spec: string): boolean =>
-  spec.split(':').some((_, index, parts) => grunt.task.exists(parts.slice(0, index + 1).join(':')));
-
 /** Adds the multi-tasks `condition` and `waitfor`, and the prefixes `if`, `unless` and `changed`. */
 function addTasks(grunt: Grunt): void {
   const context = sharedContext();
@@ -93,7 +89,8 @@ function addTasks(grunt: Grunt): void {
         const [, property, spec] = /^\w+:([^:]+):(.+)$/s.exec(nameArgs) ?? [];
         if (property === undefined || spec === undefined)
           throw new ConditionError('USAGE', `write ${prefix}:PROPERTY:TASK, not ${nameArgs}`);
-        if (!taskExists(grunt, spec)) throw new ConditionError('UNKNOWN_NAME', `there is no task '${spec}'`);
+        if (!grunt.task._taskPlusArgs(spec).task)
+          throw new ConditionError('UNKNOWN_NAME', `there is no task '${spec}'`);
         const finding = await assess(toGuardTest(property), { context });
         if (finding.result === wanted) grunt.task.run(spec);
         else logLine(grunt, `skipped ${spec}: ${reasonFor(finding, context)}`);

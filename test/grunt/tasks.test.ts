@@ -56,6 +56,17 @@ for (const flags of [[], ['--no-write']]) {
   });
 }
 
+test('if finds a task whose name has an escaped colon, as Grunt does', async (t) => {
+  const gruntfile = `module.exports = (grunt) => {
+    grunt.loadNpmTasks('run-if');
+    grunt.registerTask('build:js', () => console.log('built'));
+  };`;
+  const p = project(t, { 'Gruntfile.js': gruntfile }).install('grunt');
+  const { status, stdout } = await grunt(p, ['if:os.name:build\\:js']);
+  t.regex(stdout, /^built$/m);
+  t.is(status, 0);
+});
+
 test('templates are expanded in options, and can read properties', async (t) => {
   t.like(await run(t, 'condition:slow', 'condition:no', 'condition:templated', 'say:vars'), {
     status: 0,
