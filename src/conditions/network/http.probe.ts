@@ -1,5 +1,6 @@
 import type { Outcome, Scope } from '../../core/condition.js';
 import { invalid } from '../../core/options/faults.js';
+import { warnOnce } from '../../core/output/warnings.js';
 import { withTimeout } from '../../system/net/connect.js';
 import { basicAuth } from '../../system/net/http/credentials.js';
 import { alertOf, describeFailure } from '../../system/net/failure.js';
@@ -78,11 +79,13 @@ export async function tryRequesting(options: HttpOptions, scope: Scope): Promise
   let stage = '';
   let viaProxy = '';
   let firstResponse: Response | undefined;
+  let hasReachedHttps = url.protocol === 'https:';
   const policy = {
     // `status: 302` asks about the redirect itself.
     follows: (status: number) => options.followRedirects && !(accepts(status) && !accepts(200)),
     proxyFor(target: URL) {
       const proxy = proxyFor(target, options.proxy, context.env);
+      if (target.protocol === 'https:') hasReachedHttps = true;
       viaProxy = proxy ? `, through the proxy ${proxy.host}` : '';
       stage = (target.origin === url.origin ? '' : `, after a redirect to ${target.origin}`) + viaProxy;
       return proxy;
@@ -116,5 +119,8 @@ export async function tryRequesting(options: HttpOptions, scope: Scope): Promise
       return { result: false, observed: describeHttpFailure(error, options) + stage };
     },
   );
+  // Until the answer is true, the server may yet come to redirect to https://.
+  if (outcome.result && options.cert !== undefined && !hasReachedHttps)
+    warnOnce(context, `option 'cert' has no effect, as ${url.origin} led to no https:// URL`);
   return { ...outcome, localPort: firstResponse?.localPort };
 }

@@ -4,7 +4,7 @@ import https from 'node:https';
 import { explain, http } from '../../../src/index.js';
 import { project, refusal } from '../../helpers/files.js';
 import { runIf } from '../../helpers/processes.js';
-import { freePort, listen } from '../../helpers/servers.js';
+import { freePort, listen, serve } from '../../helpers/servers.js';
 import { encryptedIdentity, TLS } from '../../helpers/tls.js';
 
 const CLIENT = encryptedIdentity('open sesame');
@@ -54,6 +54,29 @@ test('a verdict shows neither key nor passphrase', async (t) => {
     const shown = JSON.stringify(await explain(http(url, options)));
     t.regex(shown, /passphrase/);
     for (const secret of [key.split('\n')[1], String(options.passphrase)]) t.false(shown.includes(secret));
+  }
+});
+
+test('a client certificate gets a warning when a true answer has come without TLS', async (t) => {
+  const secure = `https://127.0.0.1:${await listen(t, https.createServer(TLS, answer))}`;
+  const plain = await serve(t, ({ url }, response) => {
+    if (url === '/moved') response.writeHead(302, { location: secure });
+    if (url === '/starting') response.writeHead(503);
+    response.end();
+  });
+  for (const [url, options, result, names] of [
+    [plain, { ca, ...CLIENT }, true, 'cert'],
+    [`${plain}/moved`, { ...CLIENT, followRedirects: false }, true, 'cert'],
+    [plain, { ca, ...CLIENT, proxy: secure }, true, 'cert'],
+    [`${plain}/moved`, { ca, ...CLIENT }, true, ''],
+    [secure, { ca, ...CLIENT }, true, ''],
+    [`${plain}/starting`, CLIENT, false, ''],
+    [plain, { ca, insecure: true }, true, ''],
+  ]) {
+    const p = project(t);
+    t.is(await p.evaluate(http(url, { timeout: 0, ...options })), result);
+    const warned = [...p.printed().matchAll(/option '(\w+)' has no effect/g)].map(([, name]) => name);
+    t.is(warned.join(' '), names, `${url} ${Object.keys(options)}`);
   }
 });
 
