@@ -3,7 +3,15 @@ import { invalid } from '../../../core/options/faults.js';
 import { isRecord } from '../../../core/values.js';
 import type { Server } from '../../../system/net/conversation.js';
 import { layerOf, Settings, type Layer, type Setting } from './settings.js';
-import { ACCEPT_ANY, itemsOf, portsOf, takeTlsParameters, unusedOf, type Target } from './target.js';
+import {
+  ACCEPT_ANY,
+  itemsOf,
+  portsOf,
+  takeTlsParameters,
+  unreadContentOf,
+  unusedOf,
+  type Target,
+} from './target.js';
 import { NO_TLS, verificationOf, type DatabaseUrl } from './url.js';
 
 /** A parameter gives only what the URL itself leaves out. */
@@ -79,5 +87,6 @@ export function redisTarget(url: DatabaseUrl): Target {
   const unused = unusedOf(settings, verify !== undefined);
   if (mode && verificationOf(mode) !== verify) unused.push(mode);
   if (flag && isOff && verify) unused.push(flag);
+  unused.push(...unreadContentOf(mode), ...unreadContentOf(flag));
   return { servers, login: { user, password }, verify, tls, unused };
 }

@@ -5,7 +5,15 @@ import { invalid } from '../../../core/options/faults.js';
 import type { Server } from '../../../system/net/conversation.js';
 import { readService } from './postgres-service.js';
 import { layerOf, Settings, type Layer, type Setting } from './settings.js';
-import { itemsOf, portsOf, takeTlsParameters, unusedOf, type Target, type TlsParameters } from './target.js';
+import {
+  itemsOf,
+  portsOf,
+  takeTlsParameters,
+  unreadContentOf,
+  unusedOf,
+  type Target,
+  type TlsParameters,
+} from './target.js';
 import { NO_TLS, verificationOf, type DatabaseUrl } from './url.js';
 
 /** The keys that have a variable: `PG` and the key in capitals, but for PGDATABASE. */
@@ -86,6 +94,7 @@ export function postgresTarget(url: DatabaseUrl, context: Context): Target {
   const [user, database, options] = ['user', 'dbname', 'options'].map((key) => settings.take(key)?.value);
   const servers = serversOf(settings);
   const usesTls = verify !== undefined && servers.some((server) => 'host' in server);
+  const unread = usesTls ? unreadContentOf(modeOf(settings)) : [];
   return {
     servers,
     isChosenElsewhere: ['host', 'hostaddr', 'port'].some((key) => settings.peek(key) !== inUrl.peek(key)),
@@ -93,6 +102,6 @@ export function postgresTarget(url: DatabaseUrl, context: Context): Target {
     verify,
     tls,
     role: settings.take('targetsessionattrs'),
-    unused: unusedOf(settings, usesTls),
+    unused: [...unusedOf(settings, usesTls), ...unread],
   };
 }

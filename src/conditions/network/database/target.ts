@@ -48,6 +48,12 @@ export function unusedOf(settings: Settings, usesTls: boolean): Setting[] {
   return settings.untaken(BEARS_ON_TLS, BEARS_ON_TARGET).filter(({ value }) => !NEEDS_NO_TLS.test(value));
 }
 
+/** A setting such as `tls={"ca":"…"}` turns TLS on, but only in a MySQL URL is the object read. */
+export function unreadContentOf(setting: Setting | undefined): Setting[] {
+  if (!setting || !/^\{\s*[^\s}]/.test(setting.value)) return [];
+  return [{ ...setting, name: `the content of ${setting.name}={…}` }];
+}
+
 /** What a client's own way of checking no certificate comes to. */
 export const ACCEPT_ANY: Setting = { name: 'sslaccept', value: 'accept_invalid_certs' };
 
