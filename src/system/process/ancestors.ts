@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { sharedState } from '../shared-state.js';
 import { readProc } from './proc.js';
 
 /** Lists the processes above this one that have asked to be found, for systems without /proc. */
@@ -27,10 +28,7 @@ export function ancestorIds(): number[] {
 }
 
 /** The ids of the locks around the running code, whichever copy of the package took them. */
-const LOCKS = Symbol.for('run-if.locks');
-const locks = ((globalThis as { [LOCKS]?: AsyncLocalStorage<string[]> })[LOCKS] ??= new AsyncLocalStorage<
-  string[]
->());
+const locks = sharedState('locks', () => new AsyncLocalStorage<string[]>());
 
 const locksVariable = (pid: number): string => `RUN_IF_LOCKS_${pid}`;
 

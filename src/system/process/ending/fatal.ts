@@ -1,5 +1,6 @@
 // The endings that are no signal: a closed stdout or stderr, and an exception that nothing catches.
 import { codeOf, messageOf } from '../../condition-error.js';
+import { sharedState } from '../../shared-state.js';
 
 /** As a shell reports a program that died of SIGPIPE. */
 const BROKEN_PIPE = 141;
@@ -35,9 +36,7 @@ interface State {
   stopListening?: () => void;
 }
 
-/** The bin and a config's import are two copies of this module. */
-const STATE = Symbol.for('run-if.fatal');
-const state = ((globalThis as { [STATE]?: State })[STATE] ??= { handlers: new Set<Handler>() });
+const state = sharedState<State>('fatal', () => ({ handlers: new Set() }));
 
 export const fatalError = (): FatalError | undefined => state.error;
 

@@ -1,6 +1,7 @@
 // A run or a service owns whatever is started inside it, however deep, and does not end before that has.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { ConditionError } from '../../condition-error.js';
+import { sharedState } from '../../shared-state.js';
 import { onAbort } from '../../timing.js';
 import { fatalError } from './fatal.js';
 import { announceCleanup } from './nested.js';
@@ -36,10 +37,7 @@ interface Scope {
   keepsLeftovers?: boolean;
 }
 
-/** The bin and a config's import are two copies of this module. */
-const SCOPES = Symbol.for('run-if.scopes');
-const scopes = ((globalThis as { [SCOPES]?: AsyncLocalStorage<Scope> })[SCOPES] ??=
-  new AsyncLocalStorage<Scope>());
+const scopes = sharedState('scopes', () => new AsyncLocalStorage<Scope>());
 
 function enclosingScopes(): Scope[] {
   const all = [];

@@ -1,6 +1,7 @@
 // Hears of the processes that a user's function starts, with whichever library. Node announces each on a channel.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { ChildProcess } from 'node:child_process';
+import { sharedState } from '../../shared-state.js';
 
 /** Gets a child that is about to start, and returns the variables to add to its environment. */
 type Listener = (child: ChildProcess) => Record<string, string>;
@@ -15,9 +16,7 @@ interface State {
   isOwn: boolean;
 }
 
-/** The bin and a config's import are two copies of this module. */
-const STATE = Symbol.for('run-if.spawns');
-const state = ((globalThis as { [STATE]?: State })[STATE] ??= { isOwn: false });
+const state = sharedState<State>('spawns', () => ({ isOwn: false }));
 
 function onNewChild(message: unknown): void {
   const listener = state.listeners?.getStore();

@@ -1,13 +1,9 @@
 // Ctrl-Z reaches only the terminal's own process group, so commands in other groups are paused from here.
+import { sharedState } from '../../shared-state.js';
 
 type Send = (signal: NodeJS.Signals) => void;
 
-/** The bin and a config's import are two copies of this module. */
-const STATE = Symbol.for('run-if.suspend');
-const state = ((globalThis as { [STATE]?: { trees: Set<Send>; suspend: () => void } })[STATE] ??= {
-  trees: new Set<Send>(),
-  suspend,
-});
+const state = sharedState('suspend', () => ({ trees: new Set<Send>(), suspend }));
 
 function suspend(): void {
   // A program that handles the signal itself decides whether to stop.

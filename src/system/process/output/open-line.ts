@@ -1,27 +1,22 @@
 // A progress bar or a prompt leaves the cursor inside its line, which has to be ended before anything else is printed.
+import { sharedState } from '../../shared-state.js';
 
-interface State {
-  /** Ends the open line. It also tells whose that is. */
-  end?: () => void;
-}
-
-/** The bin and a config's import are two copies of this module. */
-const STATE = Symbol.for('run-if.open-line');
-const state = (): State => ((globalThis as { [STATE]?: State })[STATE] ??= {});
+/** `end` ends the open line. It also tells whose that is. */
+const state = sharedState<{ end?: () => void }>('open-line', () => ({}));
 
 export function leaveLineOpen(end: () => void): void {
-  state().end = end;
+  state.end = end;
 }
 
 /** Takes the line back to go on with it. Returns false if it has been ended meanwhile. */
 export function resumeLine(end: () => void): boolean {
-  if (state().end !== end) return false;
-  state().end = undefined;
+  if (state.end !== end) return false;
+  state.end = undefined;
   return true;
 }
 
 export function endOpenLine(): void {
-  const { end } = state();
-  state().end = undefined;
+  const { end } = state;
+  state.end = undefined;
   end?.();
 }
