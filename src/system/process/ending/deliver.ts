@@ -67,20 +67,20 @@ async function pauseAll(list: () => ProcessInfo[], found: Map<number, ProcessInf
   }
 }
 
-export interface Delivery {
-  list: () => ProcessInfo[];
-  /** Whether a process gets the signal in any case. The others get it where their parent leaves them behind. */
-  isTarget: (one: ProcessInfo) => boolean;
-}
-
 /**
  * Signals a tree on Linux so that each process hears it once, and resolves to the ids of those that did.
  *
  * Some wrappers pass a signal on (npm) and some do not (sh), and nothing tells which. But a stopped process
  * keeps only one signal of a kind. So the tree is stopped, and each process goes on only when its parent
  * has dealt with the signal: the parent's copy and ours have then become one.
+ *
+ * A process that `isTarget` refuses gets the signal only where its parent leaves it behind.
  */
-export async function deliverOnce(signal: NodeJS.Signals, { list, isTarget }: Delivery): Promise<number[]> {
+export async function deliverOnce(
+  signal: NodeJS.Signals,
+  list: () => ProcessInfo[],
+  isTarget: (one: ProcessInfo) => boolean = () => true,
+): Promise<number[]> {
   const members = new Map<number, ProcessInfo>();
   const reached: number[] = [];
 

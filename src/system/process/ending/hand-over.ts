@@ -3,7 +3,7 @@ import type { ChildProcess } from 'node:child_process';
 import { abortable } from '../../timing.js';
 import { lockVariables } from '../ancestors.js';
 import { newMarker } from './nested.js';
-import { asJob, endOnFailure, leaveToScope, withInnerScope } from './scope.js';
+import { asJob, endOnFailure, leaveToScope, newAttempt } from './scope.js';
 import { hearingSpawns } from './spawns.js';
 import { adoptProcess } from './tree.js';
 
@@ -40,8 +40,17 @@ function track(child: ChildProcess): Record<string, string> {
 }
 
 /** Calls a user's function. If it fails or is stopped, or its run is, the processes that it has started are ended. */
-export const withSubprocesses = <T>(signal: AbortSignal, call: () => Promise<T>): Promise<T> =>
-  withInnerScope(signal, () => hearingSpawns(track, call));
+export async function withSubprocesses<T>(signal: AbortSignal, call: () => Promise<T>): Promise<T> {
+  const attempt = newAttempt(signal);
+  try {
+    const result = await attempt.run(() => hearingSpawns(track, call));
+    signal.throwIfAborted();
+    return result;
+  } catch (error) {
+    await attempt.end();
+    throw error;
+  }
+}
 
 /** Takes a child that a function has returned. As with a command, what it leaves is ended after a success too. */
 export function handOver(child: ChildProcess): void {

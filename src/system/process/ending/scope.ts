@@ -194,44 +194,29 @@ export function withScope<T>(
   );
 }
 
-/** Ends all that a part of the current scope's work has started. Resolves to the commands that had left something. */
-async function endPart(part: Scope): Promise<string[]> {
-  await endJobs(part);
-  const held = enclosingScopes().find((scope) => scope.leftovers)?.leftovers;
-  const own = [...(held ?? [])].filter(({ origins }) => origins?.includes(part));
-  for (const leftover of own) held?.delete(leftover);
-  const { ended } = await settleLeftovers(own, false);
-  return [...ended];
-}
-
-/** Does a part of a scope's work, with a signal of its own. If it fails, what it started is ended; otherwise that goes on. */
-export async function withInnerScope<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
-  const scope: Scope = { signal, parent: scopes.getStore(), jobs: new Set() };
-  try {
-    const result = await scopes.run(scope, work);
-    signal.throwIfAborted();
-    return result;
-  } catch (error) {
-    await endPart(scope);
-    throw error;
-  }
-}
-
-/** One try at a part of a scope's work. */
-export interface Attempt {
-  run(work: () => Promise<void>): Promise<void>;
+/** One try at a part of a scope's work, with a signal of its own. What it starts goes on, unless it is ended. */
+interface Attempt {
+  run<T>(work: () => Promise<T>): Promise<T>;
   /** Ends all that it has started. Resolves to the commands that had left something running. */
   end(): Promise<string[]>;
 }
 
 /** With `keepsLeftovers`, what its commands leave running outlives the scope, if both succeed. */
-export function newAttempt(signal: AbortSignal, { keepsLeftovers = false }): Attempt {
-  const scope: Scope = { signal, parent: scopes.getStore(), jobs: new Set() };
+export function newAttempt(signal: AbortSignal, { keepsLeftovers = false } = {}): Attempt {
+  const part: Scope = { signal, parent: scopes.getStore(), jobs: new Set() };
   return {
     async run(work) {
-      await scopes.run(scope, work);
-      scope.keepsLeftovers = keepsLeftovers;
+      const result = await scopes.run(part, work);
+      part.keepsLeftovers = keepsLeftovers;
+      return result;
     },
-    end: () => endPart(scope),
+    async end() {
+      await endJobs(part);
+      const held = enclosingScopes().find((scope) => scope.leftovers)?.leftovers;
+      const own = [...(held ?? [])].filter(({ origins }) => origins?.includes(part));
+      for (const leftover of own) held?.delete(leftover);
+      const { ended } = await settleLeftovers(own, false);
+      return [...ended];
+    },
   };
 }

@@ -37,7 +37,7 @@ export interface StartOptions {
 }
 
 /** Whether a tree ended within its grace, needed KILL, or outlived even that. */
-export type EndResult = 'ended' | 'killed' | 'survived';
+type EndResult = 'ended' | 'killed' | 'survived';
 
 /** A process that we started, with everything that it starts. */
 export interface ProcessTree {
@@ -160,7 +160,8 @@ function treeOf(child: ChildProcess, origin: Origin): ProcessTree {
   const ourGroup = (): number | undefined =>
     detached && pid && (isRunning() || !kill(pid, 0)) ? pid : undefined;
   let list: ReturnType<typeof trackDescendants>;
-  function members(): ProcessInfo[] | undefined {
+  /** Undefined where there is no /proc. */
+  function listMembers(): ProcessInfo[] | undefined {
     list ??= trackDescendants(
       marker,
       (one) => (one.pid === pid && isRunning()) || (one.group === pid && ourGroup() === pid),
@@ -169,10 +170,11 @@ function treeOf(child: ChildProcess, origin: Origin): ProcessTree {
     for (const parent of spared) for (const one of all ?? []) if (one.parent === parent) spared.add(one.pid);
     return all?.filter((one) => !spared.has(one.pid));
   }
+  const members = (): ProcessInfo[] => listMembers() ?? [];
 
   /** Without a marker, a process can be found after its parent has gone only if it was seen before. */
   function keepTrack(pause: number): void {
-    if (isRunning() && members()) setTimeout(() => keepTrack(Math.min(pause * 2, 1000)), pause).unref();
+    if (isRunning() && listMembers()) setTimeout(() => keepTrack(Math.min(pause * 2, 1000)), pause).unref();
   }
   if (marker === undefined) keepTrack(10);
 
@@ -180,17 +182,17 @@ function treeOf(child: ChildProcess, origin: Origin): ProcessTree {
     // Node undoes what nohup does to it, so there the line has to tell.
     isAllSpared = /(^|[\s;&|(/])nohup\s/.test(name);
     const session = detached ? pid : infoOf(process.pid)?.session;
-    for (const one of members() ?? [])
+    for (const one of members())
       if (one.session !== session || isInMask(one.pid, 'SigIgn', 'SIGHUP')) spared.add(one.pid);
   }
 
   function spareNohup(): void {
-    if (pid) for (const one of startedWithNohup(members() ?? [], pid, name)) spared.add(one.pid);
+    if (pid) for (const one of startedWithNohup(members(), pid, name)) spared.add(one.pid);
   }
 
   function signalAtOnce(name: NodeJS.Signals): void {
     const group = spared.size === 0 ? ourGroup() : undefined;
-    const others = members()?.filter((one) => one.group !== group);
+    const others = listMembers()?.filter((one) => one.group !== group);
     if (group) kill(-group, name);
     else if (!others) child.kill(name);
     for (const one of others ?? []) kill(one.pid, name);
@@ -210,19 +212,17 @@ function treeOf(child: ChildProcess, origin: Origin): ProcessTree {
   }
 
   async function sendToAll(name: NodeJS.Signals, signalled: Iterable<number> = []): Promise<number[]> {
-    const all = members() ?? [];
+    const all = members();
     const except = new Set([...signalled, ...nestedRunsIn(all).theirs]);
-    if (all.some((one) => except.has(one.pid)) || mayForward(all, name)) {
-      const list = (): ProcessInfo[] => (members() ?? []).filter((one) => !except.has(one.pid));
-      return deliverOnce(name, { list, isTarget: () => true });
-    }
+    if (all.some((one) => except.has(one.pid)) || mayForward(all, name))
+      return deliverOnce(name, () => members().filter((one) => !except.has(one.pid)));
     signalAtOnce(name);
     return all.map((one) => one.pid);
   }
 
   async function sendToProgram(name: NodeJS.Signals): Promise<number[]> {
-    if (members()?.some((one) => one.parent === pid))
-      return deliverOnce(name, { list: () => members() ?? [], isTarget: (one) => one.pid === pid });
+    if (members().some((one) => one.parent === pid))
+      return deliverOnce(name, members, (one) => one.pid === pid);
     return child.kill(name) && pid ? [pid] : [];
   }
 
@@ -230,7 +230,7 @@ function treeOf(child: ChildProcess, origin: Origin): ProcessTree {
     const group = ourGroup();
     if (isAllSpared) return false;
     if (isRunning()) return true;
-    const running = members();
+    const running = listMembers();
     if (running) return running.length > 0;
     return group !== undefined && kill(-group, 0);
   }
@@ -238,7 +238,7 @@ function treeOf(child: ChildProcess, origin: Origin): ProcessTree {
   async function ended(ms: number, only?: readonly number[]): Promise<boolean> {
     const deadline = now() + ms;
     let pause = 2;
-    while (only ? members()?.some((one) => only.includes(one.pid)) : isAlive()) {
+    while (only ? members().some((one) => only.includes(one.pid)) : isAlive()) {
       if (now() >= deadline) return false;
       await sleep(pause);
       pause = Math.min(pause * 2, 50);
@@ -249,7 +249,7 @@ function treeOf(child: ChildProcess, origin: Origin): ProcessTree {
   /** Waits while a nested run is cleaning up, or until a second Ctrl-C. Resolves to whether it has waited. */
   async function nestedCleanup(): Promise<boolean> {
     let hasWaited = false;
-    while (!isGraceCut() && isAnyCleaningUp(members() ?? [])) {
+    while (!isGraceCut() && isAnyCleaningUp(members())) {
       hasWaited = true;
       await new Promise<void>((resolve) => afterGrace(50, resolve));
     }
@@ -267,7 +267,7 @@ function treeOf(child: ChildProcess, origin: Origin): ProcessTree {
     const sendTerm = (): Promise<number[]> => deliver('SIGTERM', () => sendToAll('SIGTERM', hadTerm));
     // A signal would cut a `finally` short.
     await nestedCleanup();
-    const { runs } = nestedRunsIn(members() ?? []);
+    const { runs } = nestedRunsIn(members());
     await sendTerm();
     if (runs.length > 0) {
       if (!(await waitForEnd(grace, runs))) return false;
@@ -278,8 +278,7 @@ function treeOf(child: ChildProcess, origin: Origin): ProcessTree {
 
   async function cleanedUp(name: NodeJS.Signals, reached?: readonly number[]): Promise<void> {
     const group = infoOf(process.pid)?.group;
-    const told =
-      members()?.filter((one) => (reached ? reached.includes(one.pid) : one.group === group)) ?? [];
+    const told = members().filter((one) => (reached ? reached.includes(one.pid) : one.group === group));
     const busy = told.map((one) => one.pid).filter((one) => isInMask(one, 'SigCgt', name));
     await waitForEnd(usualGrace, busy);
   }
@@ -294,7 +293,7 @@ function treeOf(child: ChildProcess, origin: Origin): ProcessTree {
     const deadline = now() + usualGrace;
     // Nothing reaps the child any more, so only /proc can tell that it has ended.
     return () => {
-      while (members()?.length && now() < deadline + 1000) {
+      while (members().length && now() < deadline + 1000) {
         if (now() >= deadline) signalAtOnce('SIGKILL');
         sleepSync(10);
       }

@@ -91,7 +91,7 @@ async function withTerminal(
   let cancelEnd = (): void => {};
   try {
     const stream = output ? 'pipe' : 'inherit';
-    const started = startProcess(command, {
+    tree = startProcess(command, {
       cwd,
       env,
       stdio: ['inherit', stream, stream],
@@ -99,27 +99,26 @@ async function withTerminal(
       realPipes: true,
       ownGroup: false,
     });
-    const { pipes } = started;
-    tree = started;
+    const { pipes } = tree;
     stopListening = onAbort(signal, () => {
       // After a signal the command has had its own, and gets time to clean up.
       const delay = interruptionOf(signal) ? DEFAULT_GRACE_MS : 0;
-      cancelEnd = afterGrace(delay, () => void started.end());
+      cancelEnd = afterGrace(delay, () => void tree?.end());
     });
-    const status = await started.status;
+    const status = await tree.status;
     await relay.caughtUp();
     const reached = await forwarding;
     // A command that carries on for long after Ctrl-C, such as a REPL, has only used the key.
     const usedKey = last?.name === 'SIGINT' && status === 0 && now() - last.at >= DEFAULT_GRACE_MS;
     const endedBy = usedKey ? undefined : last?.name;
     // A shell or a wrapper may die at once, while its program is still cleaning up.
-    if (endedBy) await started.cleanedUp(endedBy, reached);
+    if (endedBy) await tree.cleanedUp(endedBy, reached);
     if (endedBy || isFatal || signal?.aborted) {
-      await started.end();
+      await tree.end();
       await pipes.finish();
     } else {
       await pipes.drain();
-      await leaveToScope({ tree: started, close: () => pipes.detach() });
+      await leaveToScope({ tree, close: () => pipes.detach() });
     }
     // A command that stops cleanly on Ctrl-C has still been interrupted, and `a && b` must not go on to b.
     const stoppedByCtrlC = status === 0 && endedBy === 'SIGINT';

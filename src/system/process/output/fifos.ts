@@ -5,14 +5,8 @@ import { Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
-interface Fifo {
-  reader: Socket;
-  /** The descriptor for the child, to be closed once it has that. */
-  writer: number;
-}
-
-/** Real pipes for a child's stdout and stderr. Undefined where Node's have to do. */
-function openFifos(): [Fifo, Fifo] | undefined {
+/** Real pipes for a child's stdout and stderr, with the descriptors for the child. Undefined where Node's have to do. */
+function openFifos(): { reader: Socket; writer: number }[] | undefined {
   if (process.platform !== 'linux') return undefined;
   const opened: number[] = [];
   function open(path: string, flags: number): number {
@@ -20,21 +14,18 @@ function openFifos(): [Fifo, Fifo] | undefined {
     opened.push(fd);
     return fd;
   }
-  const openEnds = (path: string): [number, number] => [
-    open(path, constants.O_RDONLY | constants.O_NONBLOCK),
-    open(path, constants.O_WRONLY),
-  ];
-  const toFifo = ([fd, writer]: [number, number]): Fifo => ({
-    reader: new Socket({ fd, readable: true, writable: false }),
-    writer,
-  });
   let folder;
   try {
     folder = mkdtempSync(join(tmpdir(), 'run-if-'));
     execFileSync('mkfifo', ['out', 'err'], { cwd: folder, stdio: 'ignore' });
-    const out = openEnds(join(folder, 'out'));
-    const err = openEnds(join(folder, 'err'));
-    return [toFifo(out), toFifo(err)];
+    const ends = [join(folder, 'out'), join(folder, 'err')].map((path) => ({
+      fd: open(path, constants.O_RDONLY | constants.O_NONBLOCK),
+      writer: open(path, constants.O_WRONLY),
+    }));
+    return ends.map(({ fd, writer }) => ({
+      reader: new Socket({ fd, readable: true, writable: false }),
+      writer,
+    }));
   } catch {
     for (const fd of opened) closeSync(fd);
     return undefined;
@@ -47,8 +38,8 @@ function openFifos(): [Fifo, Fifo] | undefined {
 export function spawnWithFifos(file: string, args: string[], options: SpawnOptions): ChildProcess {
   const [input, stdout, stderr] = Array.isArray(options.stdio) ? options.stdio : [];
   const fifos = stdout === 'pipe' && stderr === 'pipe' ? openFifos() : undefined;
-  if (!fifos) return spawn(file, args, options);
-  const [out, err] = fifos;
+  const [out, err] = fifos ?? [];
+  if (!out || !err) return spawn(file, args, options);
   try {
     const child = spawn(file, args, { ...options, stdio: [input, out.writer, err.writer] });
     return Object.assign(child, { stdout: out.reader, stderr: err.reader });
