@@ -23,6 +23,8 @@ import { watchSettingsOf } from './watch-process.js';
 
 const adviceForServers = "To have a change restart a server, write --start 'COMMAND' in place of -- COMMAND";
 
+const commandsOf = (lines: readonly string[] = []): Command[] => lines.map((line) => ({ line }));
+
 function describeWork(commands: readonly Command[], context: Context): DescribedWork {
   const name = commands.map(describeCommand).join(', ');
   return { work: { id: name, name, commands, properties: () => [] }, test: true, context };
@@ -33,9 +35,7 @@ function watchedCommand(command: Command, invocation: Invocation, plan: Plan, co
   return {
     adviceForServers,
     hasServers: false,
-    works: () => [
-      describeWork([command, ...(invocation.options.start ?? []).map((line) => ({ line }))], context),
-    ],
+    works: () => [describeWork([command, ...commandsOf(invocation.options.start)], context)],
     async run({ cause, signal, onBaseline }) {
       resetProperties();
       const options = {
@@ -60,12 +60,13 @@ function watchedCommand(command: Command, invocation: Invocation, plan: Plan, co
 /** `--start` with no command: the servers stay up, and each round starts them again. */
 function watchedServers(options: OptionValues, plan: Plan, context: Context): Watched {
   const lines = options.start ?? [];
+  const commands = commandsOf(lines);
   const name = lines.join(', ');
   const services = servicesOf(plan, options);
   const resetProperties = context.store.snapshot();
   const reporter = createReporter(context, options.quiet);
   const running: Supervisor[] = [];
-  for (const line of lines) checkCommand({ line }, context.baseDir);
+  for (const command of commands) checkCommand(command, context.baseDir);
 
   async function close(): Promise<void> {
     for (const server of running.splice(0).reverse()) await server.stop();
@@ -86,22 +87,11 @@ function watchedServers(options: OptionValues, plan: Plan, context: Context): Wa
   return {
     adviceForServers: 'The servers are still starting or stopping',
     hasServers: true,
-    works: () => [
-      describeWork(
-        lines.map((line) => ({ line })),
-        context,
-      ),
-    ],
+    works: () => [describeWork(commands, context)],
     async run(round) {
       await close();
       resetProperties();
-      const work = {
-        id: `start ${name}`,
-        name,
-        commands: lines.map((line) => ({ line })),
-        properties: () => [],
-        neverEnds: true,
-      };
+      const work = { id: `start ${name}`, name, commands, properties: () => [], neverEnds: true };
       const onFingerprint = baselinesFor(round.onBaseline);
       await drive(
         { work, test: plan.guard ?? true, context, signal: round.signal, onFingerprint },
@@ -136,10 +126,5 @@ export function watchCommand(
   const watched = whenTrue
     ? watchedCommand(whenTrue, invocation, plan, context)
     : watchedServers(options, plan, context);
-  return watch(watched, {
-    ...watchSettingsOf(invocation),
-    context,
-    config,
-    reporter: createReporter(context, options.quiet),
-  });
+  return watch(watched, watchSettingsOf(invocation, context, config));
 }

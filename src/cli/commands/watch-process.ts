@@ -2,9 +2,10 @@
 // changes, or a file of variables or properties that the config may have read.
 import { existsSync, statSync } from 'node:fs';
 import type { Context } from '../../core/context.js';
+import { createReporter } from '../../core/output/reporter.js';
 import { say } from '../../core/output/say.js';
 import { isForcedFromOutside, withoutForce } from '../../fingerprint/sources/outer-run.js';
-import type { WatchResult } from '../../runner/watch/loop.js';
+import type { WatchResult, WatchSettings } from '../../runner/watch/loop.js';
 import { ROUNDS } from '../../runner/watch/self-writes.js';
 import { messageOf } from '../../system/condition-error.js';
 import { resolvePath } from '../../system/files/paths.js';
@@ -31,11 +32,15 @@ const CONFIG_CHECK_MS = 200;
 
 export type WatchInvocation = Invocation & { valueFiles?: Sources };
 
-export const watchSettingsOf = ({ options, repeats = 0, valueFiles = new Map() }: WatchInvocation) => ({
-  repeats,
-  valueFiles,
-  poll: options.poll === true,
-});
+export function watchSettingsOf(
+  invocation: WatchInvocation,
+  context: Context,
+  config?: string,
+): WatchSettings {
+  const { options, repeats = 0, valueFiles = new Map() } = invocation;
+  const reporter = createReporter(context, options.quiet);
+  return { context, reporter, config, valueFiles, poll: options.poll === true, repeats };
+}
 
 /** The text that this process has loaded from a file; or, if an edit may have come since, one that no file has. */
 function textAsLoaded(path: string): string {

@@ -1,4 +1,3 @@
-import { createReporter } from '../../core/output/reporter.js';
 import { sharedContext } from '../../core/build-context/shared.js';
 import { inOrder, type TaskNode } from '../../runner/tasks/graph.js';
 import { toJobs } from '../../runner/tasks/run.js';
@@ -22,7 +21,7 @@ export function watchTasks(
   const { options, rest = [] } = invocation;
   const context = sharedContext();
   const { explain = false, force = false, group = false } = options;
-  const reporter = createReporter(context, options.quiet);
+  const settings = watchSettingsOf(invocation, context, config);
   const tasks = new WatchedTasks({
     context,
     targets: new Set(targets),
@@ -30,12 +29,12 @@ export function watchTasks(
     jobs: jobs ?? toJobs(context.env.RUN_IF_JOBS || 1, 'RUN_IF_JOBS'),
     definedIn: [config],
     explain,
-    reporter,
+    reporter: settings.reporter,
     force,
     group,
     onResults(results) {
       if (options.json) printJson(results);
     },
   });
-  return watch(tasks, { ...watchSettingsOf(invocation), context, config, reporter });
+  return watch(tasks, settings);
 }

@@ -9,7 +9,8 @@ export function createAlarm(signal: AbortSignal | undefined) {
       rung = true;
       wake?.();
     },
-    async sleep(longest: number, shortest: number): Promise<void> {
+    /** Takes `longest`, or only `shortest` if the alarm rings. It ends at once if the signal aborts. */
+    async sleep(longest: number, shortest = longest): Promise<void> {
       const began = now();
       let cancel = (): void => {};
       let stopListening = cancel;

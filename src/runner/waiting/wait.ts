@@ -132,8 +132,7 @@ export async function waitUntil(
   const pace = createPace();
   try {
     if (delay > 0) {
-      const pause = Math.min(delay, maxWait);
-      await alarm.sleep(pause, pause);
+      await alarm.sleep(Math.min(delay, maxWait));
       evaluation.signal?.throwIfAborted();
       if (delay >= maxWait) return { status: 'timed out', finding: plan(test) };
     }

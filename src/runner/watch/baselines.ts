@@ -34,7 +34,7 @@ export interface Baseline {
   /** Whether an event for this entry of a folder may mean a change. */
   concerns(dir: string, name: string): boolean;
   /** Some changed files, if a look at these alone shows any. */
-  findEdited(paths: Iterable<string>): Promise<string[]>;
+  findEdited(paths: readonly string[]): Promise<string[]>;
   /** Looks at all of them, takes that as the baseline, and resolves to what has changed. */
   catchUp(): Promise<string[]>;
 }
@@ -117,11 +117,11 @@ class InputsBaseline implements Baseline {
     });
   }
 
-  async findEdited(paths: Iterable<string>): Promise<string[]> {
+  async findEdited(paths: readonly string[]): Promise<string[]> {
     const { inputs } = this.seen;
     const files = pathsOf(inputs);
     const pacer = createPacer();
-    for (const path of [...paths].slice(0, QUICK_LOOKS)) {
+    for (const path of paths.slice(0, QUICK_LOOKS)) {
       const index = files.indexOf(relativeName(this.request.context.baseDir, path));
       if (index === -1) continue;
       const stats = statIfExists(path);

@@ -1,8 +1,9 @@
 import { isAbsolute, join } from 'node:path';
-import type { Baseline } from './baselines.js';
 import { messageOf } from '../../system/condition-error.js';
 import { FolderWatcher, isFolder, type FolderListener } from '../../system/files/folder-watcher.js';
-import { after, now, onAbort } from '../../system/timing.js';
+import { nextTurn, now } from '../../system/timing.js';
+import { createAlarm } from '../waiting/alarm.js';
+import type { Baseline } from './baselines.js';
 
 /** A save, or a burst such as a checkout, is over after a pause of this length. */
 const BURST_MS = 200;
@@ -27,14 +28,14 @@ export class Changes {
   noticedAt = 0;
   private readonly baselines = new Map<string, Baseline>();
   /** By the key of a baseline that has to be looked at, the paths that events have named. */
-  private touched = new Map<string, Set<string>>();
+  private readonly touched = new Map<string, Set<string>>();
   private readonly watcher = new FolderWatcher({ limit: Infinity, persistent: true });
   private readonly listener: FolderListener = (dir, name) => this.hear(dir, name);
   /** The keys of the outputs that were deleted in a round, since the last round in which none were. */
   private lostOutputs: string[] = [];
   private allEvents = 0;
   private lastEventAt = -Infinity;
-  private wake: (() => void) | undefined;
+  private alarm: ReturnType<typeof createAlarm> | undefined;
 
   constructor(private readonly settings: ChangesSettings) {}
 
@@ -62,12 +63,9 @@ export class Changes {
   async peek(keys: Iterable<string>): Promise<string | undefined> {
     for (const key of keys) {
       const paths = this.touched.get(key);
-      if (!paths?.size) continue;
-      const [edited] =
-        (await this.baselines
-          .get(key)
-          ?.findEdited([...paths])
-          .catch(() => [])) ?? [];
+      const baseline = this.baselines.get(key);
+      if (!paths?.size || !baseline) continue;
+      const [edited] = await baseline.findEdited([...paths]).catch(() => []);
       if (edited !== undefined) return edited;
     }
     return undefined;
@@ -91,7 +89,8 @@ export class Changes {
   async next(signal: AbortSignal, oneIsEnough = false): Promise<string[]> {
     while (!signal.aborted) {
       this.arm();
-      if (this.touched.size === 0) await this.pause(this.isPolling ? POLL_MS : Infinity, signal, true);
+      this.alarm = createAlarm(signal);
+      if (this.touched.size === 0) await this.alarm.sleep(this.isPolling ? POLL_MS : Infinity, 0);
       if (this.isPolling) this.touchAll();
       this.noticedAt = now();
       await this.calmDown(signal, this.noticedAt + LONGEST_BURST_MS);
@@ -146,24 +145,21 @@ export class Changes {
 
   private async compare(): Promise<string[]> {
     const keys = [...this.touched.keys()];
-    this.touched = new Map();
-    const changed: string[][] = [];
-    // What cannot be read counts as changed, so that a round reports it.
-    for (const key of keys)
-      changed.push(
-        (await this.baselines
-          .get(key)
-          ?.catchUp()
-          .catch((error: unknown) => [messageOf(error)])) ?? [],
-      );
-    return [...new Set(changed.flat())];
+    this.touched.clear();
+    const changed = new Set<string>();
+    for (const key of keys) {
+      // What cannot be read counts as changed, so that a round reports it.
+      const found = this.baselines.get(key)?.catchUp();
+      for (const one of (await found?.catch((error: unknown) => [messageOf(error)])) ?? []) changed.add(one);
+    }
+    return [...changed];
   }
 
   private touch(key: string, path?: string): void {
     const paths = this.touched.get(key) ?? new Set();
     if (path !== undefined) paths.add(path);
     this.touched.set(key, paths);
-    this.wake?.();
+    this.alarm?.ring();
   }
 
   private touchAll(): void {
@@ -185,25 +181,10 @@ export class Changes {
   private async calmDown(signal: AbortSignal, deadline: number): Promise<void> {
     const remaining = (): number => Math.min(this.lastEventAt + BURST_MS, deadline) - now();
     while (remaining() > 0 && !signal.aborted) {
-      await this.pause(remaining(), signal, false);
+      await createAlarm(signal).sleep(remaining());
       // Timers fire before the events that have come in meanwhile are read.
-      await new Promise((resolve) => setImmediate(resolve));
+      await nextTurn();
     }
-  }
-
-  private pause(ms: number, signal: AbortSignal, endsOnEvent: boolean): Promise<void> {
-    if (signal.aborted) return Promise.resolve();
-    return new Promise((resolve) => {
-      const end = (): void => {
-        cancel();
-        stopListening();
-        this.wake = undefined;
-        resolve();
-      };
-      const cancel = after(ms, end);
-      const stopListening = onAbort(signal, end);
-      if (endsOnEvent) this.wake = end;
-    });
   }
 }
 

@@ -50,13 +50,21 @@ export class WatchedTasks implements Watched {
   }
 
   async run(round: Round): Promise<void> {
-    const { settings } = this;
+    const { settings, history } = this;
     const { context } = settings;
     this.resetProperties(capturedIn(context));
     const listener = createListener(settings);
     const force = settings.force && round.cause === undefined;
     const { signal } = round;
-    const watch = this.hooksFor(round);
+    const watch: WatchHooks = {
+      history,
+      outdated: round.outdated,
+      onFingerprint: baselinesFor(round.onBaseline),
+      renew: async (service, run) => {
+        const entries = await lookAtService(service, run, round);
+        await this.pool?.renew(service, history.addService(service, entries));
+      },
+    };
     const { results } = await execute(
       this.order,
       { ...settings, force, signal, watch, keepGoing: true, dryRun: false },
@@ -87,19 +95,6 @@ export class WatchedTasks implements Watched {
   async close(): Promise<void> {
     await this.pool?.endWatch();
     this.pool = undefined;
-  }
-
-  private hooksFor(round: Round): WatchHooks {
-    const { history } = this;
-    return {
-      history,
-      outdated: round.outdated,
-      onFingerprint: baselinesFor(round.onBaseline),
-      renew: async (service, run) => {
-        const entries = await lookAtService(service, run, round);
-        await this.pool?.renew(service, history.addService(service, entries));
-      },
-    };
   }
 
   /** The inputs of a task behind a failure count too. */
