@@ -1,8 +1,6 @@
 import type { Context } from '../../core/context.js';
 import { createMask } from '../../core/output/secrets.js';
-import type { Service } from '../../runner/services/service.js';
-import { task, type Task } from '../../runner/tasks/task.js';
-import { toTiming } from '../../runner/waiting/waitfor.js';
+import { service } from '../../runner/tasks/service-task.js';
 import { checkCommand } from '../../system/process/launch/launch.js';
 import type { Invocation } from '../parse/args.js';
 import { readDuration } from '../parse/durations.js';
@@ -39,21 +37,10 @@ function labelOf(line: string, context: Context): string {
 export function startCommand(invocation: Invocation, context: Context): Promise<number> {
   const { options } = invocation;
   const grace = readDuration('grace', options);
-  const services = serversOf(invocation, context).map(({ line, stop }): Task => {
+  const services = serversOf(invocation, context).map(({ line, stop }) => {
     if (line.trim() === '') throw usage('--start needs a value: --start LINE');
     if (stop !== undefined) checkCommand({ line: stop }, context.baseDir);
-    const service: Service = {
-      start: [line],
-      ready: undefined,
-      stop,
-      reuse: false,
-      grace,
-      timing: toTiming({}),
-    };
-    return {
-      ...task({ name: labelOf(line, context) }),
-      service: { start: service.start, ready: undefined, resolve: () => Promise.resolve(service) },
-    };
+    return service({ name: labelOf(line, context), start: line, stop, grace });
   });
   return runToExit([], services, options);
 }

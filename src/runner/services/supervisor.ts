@@ -26,7 +26,7 @@ const DAEMON_CHECK_MS = 1000;
  * work, which a server's exit does not end, or from `keepUp` until `stop`, where an exit is a `failure`.
  */
 export class Supervisor {
-  private lifetime: 'work' | 'until stopped' = 'work';
+  private isKeptUp = false;
   private readonly running: Servers[] = [];
   private readonly crashed = new AbortController();
   private readonly failed = new AbortController();
@@ -60,7 +60,7 @@ export class Supervisor {
 
   /** Resolves when the services are ready, have failed, or have been stopped. */
   keepUp(): Promise<void> {
-    this.lifetime = 'until stopped';
+    this.isKeptUp = true;
     const { signal } = this.crashed;
     this.starting = this.start(this.stopped.signal)
       .then(({ failure }) => {
@@ -87,8 +87,7 @@ export class Supervisor {
 
   private launch(service: Service, log: ServerLog | undefined): void {
     const { context } = this.evaluation;
-    const isKeptUp = this.lifetime === 'until stopped';
-    const env = isKeptUp ? enterWork(this.name, [service.start, service.args], context) : undefined;
+    const env = this.isKeptUp ? enterWork(this.name, [service.start, service.args], context) : undefined;
     const servers = new Servers(service, env ? deriveContext(context, { env }) : context, log);
     this.running.push(servers);
     servers.start((tree, line) => {
@@ -101,14 +100,13 @@ export class Supervisor {
 
   private async exited(service: Service, tree: ProcessTree, line: string, status: number): Promise<void> {
     const { context } = this.evaluation;
-    const isKeptUp = this.lifetime === 'until stopped';
-    if (status === 0 && (!isKeptUp || (await this.wasLauncher(service, tree).catch(() => true)))) return;
+    if (status === 0 && (!this.isKeptUp || (await this.wasLauncher(service, tree).catch(() => true)))) return;
     const hint = scriptHint({ line }, status, context.baseDir);
     const advice = hint ? `; ${hint}` : '';
     const exit = createMask(context)(`the server (${line}) exited with ${status}`);
     if (status !== 0 && !this.hasStarted)
       this.crashed.abort(new CommandError(`${exit} before it was ready${advice}`, 1));
-    else if (isKeptUp) await this.fail(`${line} exited with ${status}${advice}`);
+    else if (this.isKeptUp) await this.fail(`${line} exited with ${status}${advice}`);
     else say(context, `${exit} while it was in use`);
   }
 

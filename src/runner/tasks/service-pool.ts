@@ -29,6 +29,9 @@ export interface Lease {
   failures: AbortSignal[];
 }
 
+const withItself = (node: TaskNode, services: TaskNode[]): TaskNode[] =>
+  isService(node) ? [...services, node] : services;
+
 /**
  * Decides when the services of a task graph start and end. Each starts when it is first needed. With the lifetime
  * `run` it ends after the last task that may need it; with `watch` it stays up from round to round, until outdated.
@@ -38,8 +41,8 @@ export class ServicePool {
   private readonly entries = new Map<TaskNode, Entry>();
   /** For each service, the tasks and targets that may still need it. Empty in a watch. */
   private readonly users = new Map<TaskNode, Set<TaskNode>>();
-  /** The targets that keep services up, each with those. */
-  private readonly held = new Map<TaskNode, TaskNode[]>();
+  /** The services that targets keep up. */
+  private readonly held = new Set<TaskNode>();
   /** In a watch, what each service was started with. */
   private readonly versions = new Map<TaskNode, string>();
   private readonly toRestart = new Set<TaskNode>();
@@ -59,7 +62,7 @@ export class ServicePool {
     for (const node of order) {
       if (isService(node)) this.users.set(node, new Set());
       if (!run.targets.has(node) && (isService(node) || isGroup(node))) continue;
-      for (const service of this.withItself(node, servicesBefore(node))) this.users.get(service)?.add(node);
+      for (const service of withItself(node, servicesBefore(node))) this.users.get(service)?.add(node);
     }
   }
 
@@ -80,16 +83,16 @@ export class ServicePool {
 
   /** Starts the services of a target, to stay up. It does not wait for them. */
   hold(target: TaskNode): void {
-    const services = this.withItself(target, this.neededBy(target));
-    if (services.length > 0) this.held.set(target, services);
-    for (const service of services) this.start(service, target);
+    for (const service of withItself(target, this.neededBy(target))) {
+      this.held.add(service);
+      this.start(service, target);
+    }
   }
 
   /** Tells that a task is over, and ends the services that nothing needs any more. */
   async release(node: TaskNode): Promise<void> {
-    const kept = this.held.get(node) ?? [];
-    for (const [service, users] of this.users) if (!kept.includes(service)) users.delete(node);
-    await this.stop((service) => this.users.get(service)?.size === 0);
+    for (const users of this.users.values()) users.delete(node);
+    await this.stop((service) => this.users.get(service)?.size === 0 && !this.held.has(service));
   }
 
   /** Called once every task is over. */
@@ -138,7 +141,7 @@ export class ServicePool {
   /** Resolves when the run is aborted, or when none of the services that targets keep up is left. */
   private async holdTargets(): Promise<void> {
     const { signal, listener, dryRun } = this.run;
-    const services = [...new Set([...this.held.values()].flat())];
+    const services = [...this.held];
     if (services.length === 0 || dryRun || signal.aborted) return;
     const entries = services.map((service) => this.entries.get(service) as Entry);
     // With a reused server, or a launcher's, there is no child to keep Node alive.
@@ -175,10 +178,6 @@ export class ServicePool {
       else if (ready.has(entry)) run.end(service, { status: 'ran', reason: 'it stays up' }, entry.began);
       else run.end(service, { status: 'not run', reason: 'it is not ready yet' }, now());
     }
-  }
-
-  private withItself(node: TaskNode, services: TaskNode[]): TaskNode[] {
-    return isService(node) ? [...services, node] : services;
   }
 
   private start(service: TaskNode, neededBy: TaskNode): Entry {
