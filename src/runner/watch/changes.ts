@@ -1,6 +1,7 @@
 import { isAbsolute, join } from 'node:path';
 import { messageOf } from '../../system/condition-error.js';
 import { FolderWatcher, isFolder, type FolderListener } from '../../system/files/folder-watcher.js';
+import { orElse } from '../../system/or-else.js';
 import { nextTurn, now } from '../../system/timing.js';
 import { createAlarm } from '../waiting/alarm.js';
 import type { Baseline } from './baselines.js';
@@ -170,7 +171,8 @@ export class Changes {
     this.allEvents++;
     if (name === undefined || this.allEvents % EVENTS_BETWEEN_FULL_LOOKS === 0) this.touchAll();
     if (name === undefined) return;
-    const concerned = [...this.baselines].filter(([, baseline]) => mayConcern(baseline, dir, name));
+    const mayConcern = (baseline: Baseline): boolean => orElse(() => baseline.concerns(dir, name), true);
+    const concerned = [...this.baselines].filter(([, baseline]) => mayConcern(baseline));
     if (concerned.length === 0) return;
     const path = join(dir, name);
     if (this.touched.size === 0 || !this.settings.isOwn(path)) this.lastEventAt = now();
@@ -185,13 +187,5 @@ export class Changes {
       // Timers fire before the events that have come in meanwhile are read.
       await nextTurn();
     }
-  }
-}
-
-function mayConcern(baseline: Baseline, dir: string, name: string): boolean {
-  try {
-    return baseline.concerns(dir, name);
-  } catch {
-    return true;
   }
 }

@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import type { Command } from '../../system/process/command.js';
 import type { Environment } from '../../system/process/environment.js';
 import { scriptsIn } from '../../system/process/launch/package-manager.js';
-import { orElse } from '../../system/process/proc.js';
+import { orElse } from '../../system/or-else.js';
 
 const FORCING = ['FORCE_COLOR', 'CLICOLOR_FORCE'];
 /** Lists those of them that a run has set, so that a run inside it can tell them from the user's. */

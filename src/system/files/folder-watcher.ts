@@ -1,27 +1,21 @@
 import { lstatSync, readlinkSync, realpathSync, statSync, watch, type FSWatcher } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { codeOf } from '../condition-error.js';
+import { orElse } from '../or-else.js';
 import { ancestors } from './paths.js';
 import { isAbsent } from './stat.js';
 
 /** A folder that is deleted and made again often gets the same inode number, but not the same birth time. */
 function identify(dir: string): string | undefined {
-  try {
-    const stats = statSync(dir, { throwIfNoEntry: false });
-    return stats?.isDirectory() ? `${stats.ino}:${stats.birthtimeMs}` : undefined;
-  } catch {
-    return undefined;
-  }
+  const stats = orElse(() => statSync(dir, { throwIfNoEntry: false }), undefined);
+  return stats?.isDirectory() ? `${stats.ino}:${stats.birthtimeMs}` : undefined;
 }
 
 export const isFolder = (path: string): boolean => identify(path) !== undefined;
 
 function targetOf(path: string): string | undefined {
-  try {
-    return lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink() ? readlinkSync(path) : undefined;
-  } catch {
-    return undefined;
-  }
+  const stats = orElse(() => lstatSync(path, { throwIfNoEntry: false }), undefined);
+  return stats?.isSymbolicLink() ? orElse(() => readlinkSync(path), undefined) : undefined;
 }
 
 /** Each link on the way to these absolute paths, and the places where they end, which need not exist. */

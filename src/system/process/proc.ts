@@ -1,13 +1,6 @@
+// Reads /proc. A process can end at any moment, and another user's is closed to us, so a failure gives nothing.
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
-
-/** A process can end at any moment, and another user's is closed to us. */
-export function orElse<T>(read: () => T, fallback: T): T {
-  try {
-    return read();
-  } catch {
-    return fallback;
-  }
-}
+import { orElse } from '../or-else.js';
 
 export const readProc = (pid: number | 'self', file: string): string =>
   orElse(() => readFileSync(`/proc/${pid}/${file}`, 'utf8'), '');

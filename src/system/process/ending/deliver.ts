@@ -1,7 +1,8 @@
 import { constants } from 'node:os';
+import { orElse } from '../../or-else.js';
 import { now, sleep } from '../../timing.js';
 import { infoOf, type ProcessInfo } from './descendants.js';
-import { argumentsOf, orElse, readProc, threadsOf } from '../proc.js';
+import { argumentsOf, readProc, threadsOf } from '../proc.js';
 
 /** How long a process gets to stop, and then to pass a signal on. One that is still busy has other work. */
 const BUSY_LIMIT_MS = 1000;

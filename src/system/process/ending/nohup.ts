@@ -2,9 +2,10 @@
 import { readFileSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { statIfExists } from '../../files/stat.js';
+import { orElse } from '../../or-else.js';
 import { isInMask, SHELL } from './deliver.js';
 import type { ProcessInfo } from './descendants.js';
-import { argumentsOf, orElse, readProcLink } from '../proc.js';
+import { argumentsOf, readProcLink } from '../proc.js';
 
 /** `nohup WORDS`, perhaps with redirections, before a single `&`. */
 const IN_BACKGROUND = /(?<![\w-])nohup\s([^\n;&|<>]+?)(?:\d?[<>](?:[^\n;&|]|(?<=[<>])&)*)?(?<![<>])&(?!&)/g;

@@ -1,8 +1,8 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { readSync } from 'node:fs';
 import type { Readable } from 'node:stream';
+import { orElse } from '../../or-else.js';
 import { atExit } from '../ending/at-exit.js';
-import { orElse } from '../proc.js';
 
 export type StreamName = 'stdout' | 'stderr';
 
