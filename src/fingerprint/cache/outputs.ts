@@ -10,7 +10,6 @@ import {
   rmdirSync,
   rmSync,
   symlinkSync,
-  type Stats,
 } from 'node:fs';
 import { dirname, join, posix, resolve } from 'node:path';
 import { codeOf } from '../../system/condition-error.js';
@@ -19,19 +18,10 @@ import { createNameTest } from '../../system/files/select/fileset-rules.js';
 import { placesOf } from '../../system/files/select/listing.js';
 import { hashAt } from '../../system/files/contents/snapshot.js';
 import { ancestors, isInside, relativeName } from '../../system/files/paths.js';
-import { isAbsent } from '../../system/files/stat.js';
+import { lstatIfExists } from '../../system/files/stat.js';
 import { storeDir } from '../records/store.js';
 import type { Request } from '../work.js';
 import type { Item } from './manifest.js';
-
-function entryAt(path: string): Stats | undefined {
-  try {
-    return lstatSync(path, { throwIfNoEntry: false });
-  } catch (error) {
-    if (isAbsent(error)) return undefined;
-    throw error;
-  }
-}
 
 /** The folders between a path and the base directory, or the folder that the two have in common. */
 const foldersOnTheWay = (path: string, baseDir: string): string[] =>
@@ -42,7 +32,7 @@ export function createLinkFinder(baseDir: string): (path: string) => string | un
   const known = new Map<string, boolean>();
   return (path) =>
     foldersOnTheWay(path, baseDir).find((dir) => {
-      if (!known.has(dir)) known.set(dir, entryAt(dir)?.isSymbolicLink() === true);
+      if (!known.has(dir)) known.set(dir, lstatIfExists(dir)?.isSymbolicLink() === true);
       return known.get(dir);
     });
 }
@@ -103,7 +93,7 @@ export function removePaths(paths: readonly string[], baseDir: string): void {
     .filter((path) => findLink(path) === undefined);
   const folders = new Set(reachable.flatMap((path) => foldersOnTheWay(path, baseDir)));
   for (const path of reachable) {
-    const there = entryAt(path);
+    const there = lstatIfExists(path);
     if (there?.isDirectory()) folders.add(path);
     else if (there) rmSync(path, { force: true });
   }
@@ -136,7 +126,7 @@ export function moveIn(items: readonly Item[], aside: string, current: Contents,
     const link = findLink(path);
     if (link !== undefined)
       throw new Error(`${relativeName(baseDir, link)} is a link, and nothing is written through one`);
-    const there = entryAt(path);
+    const there = lstatIfExists(path);
     if (item.type === 'folder') {
       if (there && !there.isDirectory()) rmSync(path);
       mkdirSync(path, { recursive: true });

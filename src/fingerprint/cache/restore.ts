@@ -1,4 +1,6 @@
 // Restores outputs in place of a run. The record goes first and comes back last, so a kill at any moment means a run.
+import { resolve } from 'node:path';
+import { isInside } from '../../system/files/paths.js';
 import { count, formatDuration } from '../../system/text/units.js';
 import { statesOf } from '../../system/files/contents/differences.js';
 import { withDependencies, type Check } from '../check.js';
@@ -104,12 +106,16 @@ async function restoreEntry(
     isRestoring: true,
   };
   await writeNotes(notesPath(path), noted);
+  const staysInside = [...wanted, ...present.keys()].every((name) =>
+    isInside(baseDir, resolve(baseDir, name)),
+  );
+  const within = staysInside ? request.disk.realPath(baseDir) : undefined;
   try {
     if (check.needsClean) await cleanOutputs(check, wanted);
     removePaths(surplus, baseDir);
     moveIn(items, aside, check.fingerprint.outputs, baseDir);
   } finally {
-    request.disk.drop();
+    request.disk.drop(within);
   }
 
   // Somebody else may come to use the names that are free now.

@@ -62,7 +62,7 @@ export function mayChangeTest(
   request: Request,
   rewrites = request.options.rewrites,
 ): (path: string) => boolean {
-  const isDeclared = createNameTest([...request.options.outputs, ...rewrites]);
+  const isDeclared = createNameTest([...request.options.outputs, ...rewrites], request.disk);
   const store = storeDir(request);
   const above = ancestors(store).filter((dir) => dir.startsWith(request.context.baseDir + sep));
   return (path) => isDeclared(path) || path.startsWith(store + sep) || above.includes(path);

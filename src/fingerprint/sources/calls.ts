@@ -166,8 +166,7 @@ class CallFinder {
   /** After a `cd` it is not known which of several files is written, and the others may be inputs. */
   private addTarget(target: string, dirs: Dirs): void {
     const paths = dirs.map((from) => resolve(from, target));
-    const existing = paths.filter((path) => this.disk.statIfAllowed(path));
-    if (existing.length > 1) return;
+    if (paths.length > 1 && paths.filter((path) => this.disk.statIfAllowed(path)).length > 1) return;
     for (const path of paths) this.targets.add(path);
   }
 
@@ -204,8 +203,8 @@ class CallFinder {
   }
 
   private addPath(path: string): void {
-    if (!this.disk.list(dirname(path))?.has(basename(path))) return;
-    const stats = this.disk.statIfAllowed(path);
+    const entry = this.disk.list(dirname(path))?.get(basename(path));
+    const stats = entry?.isSymbolicLink() ? this.disk.statIfAllowed(path) : entry;
     if (stats?.isFile()) this.files.add(path);
     if (stats?.isDirectory() && isInside(this.root, path)) this.folders.add(path);
   }

@@ -1,4 +1,5 @@
 // What a task's dependencies have made: their outputs, or their inputs if they declare none.
+import { isInside } from '../../system/files/paths.js';
 import { hashValues, type Entry } from '../entry.js';
 import type { Request } from '../work.js';
 import { readDeclaredFiles, readOutputs, type DeclaredFiles, type Tree } from './declared-files.js';
@@ -29,8 +30,19 @@ export interface Dependencies {
   digest(): Promise<string | undefined>;
 }
 
-/** Follows what one `changed` has made, looking again only after work has run. */
+/** Whether writing in this real folder may have changed a tree. A link or a selector may look anywhere. */
+function mayReach(written: string | undefined, { folders, traits }: Tree): boolean {
+  if (written === undefined || folders.length === 0) return true;
+  if ([...traits.values()].some((trait) => trait.startsWith('link'))) return true;
+  return folders.some(
+    ({ folder: { real }, fileset }) => fileset.select || isInside(written, real) || isInside(real, written),
+  );
+}
+
+/** Follows what one `changed` has made, looking again only after something may have written there. */
 export class Made {
+  private made: MadeFiles | undefined;
+
   constructor(
     private readonly request: Request,
     private files: DeclaredFiles,
@@ -39,30 +51,30 @@ export class Made {
   ) {}
 
   async now(): Promise<MadeFiles> {
-    const files = await this.refresh();
-    const { paths, hashes, traits } = files.inputs;
-    return {
-      ...files,
-      baseDir: this.request.context.baseDir,
-      digest: hashValues(paths, hashes, [...traits]),
-      areOutputs: this.request.options.outputs.length > 0,
-      lookAgain: async () => (await this.refresh()).inputs,
-    };
-  }
-
-  private async refresh(): Promise<DeclaredFiles> {
     const { request } = this;
-    const { version } = request.disk;
-    const hasOutputs = request.options.outputs.length > 0;
-    if (version !== this.version) {
-      this.files = hasOutputs
+    const { disk, options, context } = request;
+    const { version } = disk;
+    const areOutputs = options.outputs.length > 0;
+    // Which inputs count may depend on files elsewhere, such as .gitignore.
+    const isStale = (written?: string): boolean => !areOutputs || mayReach(written, this.files.outputs);
+    if (disk.writtenSince(this.version).some(isStale)) {
+      this.files = areOutputs
         ? { ...this.files, outputs: await readOutputs(request, this.files.outputs) }
         : await readDeclaredFiles(request, this.files);
-      this.version = version;
+      this.made = undefined;
     }
+    this.version = version;
     const { inputs, outputs, isIgnored } = this.files;
-    return hasOutputs
-      ? { inputs: outputs, outputs: { ...outputs, folders: [] } }
-      : { inputs, outputs, isIgnored };
+    const { paths, hashes, traits } = areOutputs ? outputs : inputs;
+    this.made ??= {
+      ...(areOutputs
+        ? { inputs: outputs, outputs: { ...outputs, folders: [] } }
+        : { inputs, outputs, isIgnored }),
+      baseDir: context.baseDir,
+      digest: hashValues(paths, hashes, [...traits]),
+      areOutputs,
+      lookAgain: async () => (await this.now()).inputs,
+    };
+    return this.made;
   }
 }

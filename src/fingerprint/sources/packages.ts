@@ -21,7 +21,7 @@ function hashLockfile(path: string): string {
 export const lockfileEntries = ({ context: { baseDir }, disk }: Request): Entry[] =>
   findLockfiles(baseDir, disk).map((file) => ({
     label: relativeName(baseDir, file),
-    value: disk.remember('hash', file, () => hashLockfile(file)),
+    value: disk.rememberOfFile('hash', file, () => hashLockfile(file)),
     file,
     isReadByWork: true,
   }));

@@ -53,7 +53,7 @@ export function namedPaths(
   // The files in a subfolder are left to the walk before a run, which knows what git ignores.
   const patterns = calls.patterns.filter(({ dir, isDeep }) => !isDeep || calls.workingDirs.includes(dir));
   if (patterns.length === 0) return { files, folders };
-  const isDeclared = createNameTest(options.inputs);
+  const isDeclared = createNameTest(options.inputs, disk);
   for (const pattern of patterns.filter(({ dir }) => !isDeclared(dir))) {
     for (const name of disk.list(pattern.dir)?.keys() ?? []) {
       const path = join(pattern.dir, name);
@@ -119,7 +119,7 @@ export async function indirectProbes(
   const [isCache, isInCache] = [await cacheTest(request), await inCacheTest(request)];
   const namesIn = await createLister(request, written);
   const isOwn = ownFileTest(request, written);
-  const isDeclared = createNameTest(options.inputs);
+  const isDeclared = createNameTest(options.inputs, disk);
   const isInProject = projectFileTest(request);
   const probes = installedFiles(baseDir, disk).map((path) =>
     probeOf(path, 'contents', 'installed packages', request),

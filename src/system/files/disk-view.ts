@@ -1,28 +1,55 @@
 import { lstatSync, readdirSync, realpathSync, type Dirent, type Stats } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { statIfExists } from './stat.js';
+import { isAtRest, stampText, statIfExists } from './stat.js';
 
 /** The disk as one run sees it: each thing is looked at once, until work has run. */
 export class DiskView {
-  /** Goes up with each `drop`, so that the holder of an earlier result can tell that it is out of date. */
-  version = 0;
   /** When the view began, by the wall clock. Nothing in it is older. */
   since = Date.now();
   private known = new Map<string, Map<string, unknown>>();
+  /** For each `drop`, the folder that was written to. Undefined for anywhere. */
+  private readonly drops: (string | undefined)[] = [];
+  private readonly byContents = new Map<string, { stamp: string; answer: unknown }>();
 
-  /** Forgets everything. Call it when something may have written to the disk. */
-  drop(): void {
-    this.version++;
+  /** Goes up with each `drop`, so that the holder of an earlier result can ask what has happened since. */
+  get version(): number {
+    return this.drops.length;
+  }
+
+  /** Forgets everything. Call it when something may have written to the disk, or only `within` this real folder. */
+  drop(within?: string): void {
+    this.drops.push(within);
     this.since = Date.now();
     this.known = new Map();
   }
 
+  /** The folders that have been written to since this version. Undefined stands for anywhere. */
+  writtenSince(version: number): (string | undefined)[] {
+    return this.drops.slice(version);
+  }
+
   /** The answer that `look` has given for this kind of question about this path. */
   remember<T>(kind: string, path: string, look: () => T): T {
-    const answers = this.known.get(kind) ?? new Map<string, unknown>();
-    this.known.set(kind, answers);
+    let answers = this.known.get(kind);
+    if (!answers) {
+      answers = new Map();
+      this.known.set(kind, answers);
+    }
     if (!answers.has(path)) answers.set(path, look());
     return answers.get(path) as T;
+  }
+
+  /** As `remember`, for an answer that follows from a file's contents. It outlasts a `drop` while the file is untouched. */
+  rememberOfFile<T>(kind: string, path: string, look: () => T): T {
+    return this.remember(kind, path, () => {
+      const stats = this.stat(path);
+      if (!stats || !isAtRest(stats.ctimeMs, this.since)) return look();
+      const [key, stamp] = [`${kind} ${path}`, stampText(stats)];
+      const earlier = this.byContents.get(key);
+      const answer = earlier?.stamp === stamp ? (earlier.answer as T) : look();
+      this.byContents.set(key, { stamp, answer });
+      return answer;
+    });
   }
 
   /** A folder's entries by name. Undefined if it cannot be listed. */
@@ -66,7 +93,8 @@ export class DiskView {
     });
   }
 
-  private listed(dir: string): ReadonlyMap<string, Dirent> | undefined {
-    return this.known.get('list')?.has(dir) ? this.list(dir) : undefined;
+  /** A folder's entries, if they are known without a system call. */
+  listed(dir: string): ReadonlyMap<string, Dirent> | undefined {
+    return this.known.get('list')?.get(dir) as ReturnType<DiskView['list']>;
   }
 }

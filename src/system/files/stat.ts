@@ -53,3 +53,10 @@ export const isNewer = (sourceMs: number, targetMs: number, tolerance = COPY_TOL
 /** Text that changes with any write to a file. */
 export const stampText = ({ size, mtimeMs, ctimeMs, ino }: Stats): string =>
   `${size} ${mtimeMs} ${ctimeMs} ${ino}`;
+
+/**
+ * Any write moves a file's change time, which no program can set back. But a file system's clock ticks coarsely,
+ * so a file that was scanned within a tick of a write could have been written again unnoticed.
+ */
+export const isAtRest = (changedAt: number, scannedAt: number): boolean =>
+  changedAt < scannedAt - 2100 || (changedAt % 1000 !== 0 && changedAt < scannedAt - 50);

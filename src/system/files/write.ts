@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { codeOf } from '../condition-error.js';
 import { deferSignals } from '../process/ending/signals.js';
 import { nextTurn, sleep } from '../timing.js';
-import { fileFault, statIfExists } from './stat.js';
+import { fileFault, lstatIfExists, statIfExists } from './stat.js';
 
 export const uniqueSuffix = (): string => `${process.pid}_${Math.random().toString(36).slice(2)}`;
 
@@ -30,11 +30,12 @@ export function uninterrupted<T>(work: (signal: AbortSignal) => Promise<T>): Pro
 
 /** Writes a file so that readers see all of the old or all of the new. Keeps its mode and any link to it. */
 export async function writeAtomically(path: string, contents: string | Uint8Array): Promise<void> {
-  const old = statIfExists(path);
-  const target = old ? realpathSync(path) : path;
+  const there = lstatIfExists(path);
+  const old = there?.isSymbolicLink() ? statIfExists(path) : there;
+  const target = old && old !== there ? realpathSync(path) : path;
   const temporary = `${target}.${uniqueSuffix()}.tmp`;
   try {
-    mkdirSync(dirname(target), { recursive: true });
+    if (!there) mkdirSync(dirname(target), { recursive: true });
     await uninterrupted(async () => {
       try {
         writeFileSync(temporary, contents, { flag: 'wx', mode: old?.mode });

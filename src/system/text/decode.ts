@@ -1,5 +1,5 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { readFileSync } from 'node:fs';
+import { readFileSync, type Stats } from 'node:fs';
 import { ConditionError } from '../condition-error.js';
 import { fileFault, statIfExists } from '../files/stat.js';
 
@@ -91,14 +91,13 @@ interface ReadOptions {
   strict?: boolean;
   /** Takes the place of a guess. */
   encoding?: string;
+  /** Saves looking at the file again. */
+  stats?: Stats;
 }
 
 /** A whole property, pattern or checksum file as text, or undefined if it does not exist. */
-export function readTextFile(
-  path: string,
-  { strict = false, encoding }: ReadOptions = {},
-): string | undefined {
-  const stats = statIfExists(path);
+export function readTextFile(path: string, options: ReadOptions = {}): string | undefined {
+  const { strict = false, encoding, stats = statIfExists(path) } = options;
   if (!stats) return undefined;
   if (!stats.isFile()) throw new ConditionError('UNREADABLE', `${path} is not a regular file`);
   if (stats.size > MAX_TEXT_FILE) throw tooLarge(path);

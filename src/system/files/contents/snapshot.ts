@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { codeOf } from '../../condition-error.js';
+import { isAtRest } from '../stat.js';
 import { digestFile } from './digest.js';
 import type { Hashing } from './hashing.js';
 import {
@@ -26,13 +27,6 @@ export const hashAt = ({ hashes }: Pick<Snapshot, 'hashes'>, index: number): str
 
 const bytesOf = ({ buffer, byteOffset, byteLength }: Float64Array): Buffer =>
   Buffer.from(buffer, byteOffset, byteLength);
-
-/**
- * Any write moves a file's change time, which no program can set back. But a file system's clock ticks coarsely,
- * so a file that was scanned within a tick of a write could have been written again unnoticed.
- */
-export const isAtRest = (changedAt: number, scannedAt: number): boolean =>
-  changedAt < scannedAt - 2100 || (changedAt % 1000 !== 0 && changedAt < scannedAt - 50);
 
 const wasAtRest = (files: Stamps, index: number): boolean =>
   isAtRest(stampField(files, index, CTIME), files.time);

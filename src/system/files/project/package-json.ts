@@ -6,8 +6,8 @@ import { ancestors } from '../paths.js';
 
 export type Manifest = Readonly<Record<string, unknown>>;
 
-function parseManifest(path: string): Manifest | undefined {
-  const text = readTextFile(path);
+function parseManifest(path: string, disk: DiskView): Manifest | undefined {
+  const text = readTextFile(path, { stats: disk.stat(path) });
   try {
     return text === undefined ? undefined : (Object(JSON.parse(text)) as Manifest);
   } catch (cause) {
@@ -16,8 +16,10 @@ function parseManifest(path: string): Manifest | undefined {
 }
 
 /** The package.json in `dir`, if there is one. */
-export const readManifest = (dir: string, disk = new DiskView()): Manifest | undefined =>
-  disk.remember('manifest', dir, () => parseManifest(join(dir, 'package.json')));
+export function readManifest(dir: string, disk = new DiskView()): Manifest | undefined {
+  const path = join(dir, 'package.json');
+  return disk.rememberOfFile('manifest', path, () => parseManifest(path, disk));
+}
 
 /** The nearest folder, from `dir` upwards, that has a package.json. */
 export const findPackageDir = (dir: string, disk = new DiskView()): string | undefined =>

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
+import type { DiskView } from '../disk-view.js';
 import type { Fileset } from './fileset.js';
 import { relativeName, resolvePath, withSlashes } from '../paths.js';
 import {
@@ -53,11 +54,11 @@ function bracketReadings(dir: string, glob: string): string[] {
 export interface MatchOptions {
   /** Makes gulp-style wildcards match dot files, for callers that must not overlook a file. */
   dot?: boolean;
-  /** Told each gulp-style pattern that matches a file. */
-  onMatch?: (pattern: string) => void;
+  /** Saves compiling the same patterns, and looking at the way to the fileset's folder, again. */
+  disk?: DiskView;
 }
 
-function globRules({ dir, includes }: Fileset, { dot = false, onMatch }: MatchOptions): Rule[] {
+function globRules({ dir, includes }: Fileset, dot: boolean): Rule[] {
   // A leading negation has nothing before it to undo, so it applies to everything.
   const first = includes.findIndex((pattern) => !isNegation(pattern));
   const ordered =
@@ -70,7 +71,7 @@ function globRules({ dir, includes }: Fileset, { dot = false, onMatch }: MatchOp
     const avoids = include
       ? ['node_modules', '.git'].filter((name) => !path.split(/[/{},]/).includes(name))
       : [];
-    const shared = { include, avoids, onMatch: onMatch && (() => onMatch(pattern)) };
+    const shared = { include, avoids, pattern };
     return bracketReadings(dir, path.replace(/\/+$/, '')).flatMap((glob) => {
       const itself = { ...shared, glob: glob.replace(/(^|\/)\*\*$/, '$&/*'), dot: dot || !include };
       const isFolder = path.endsWith('/') || !hasWildcard(glob.slice(glob.lastIndexOf('/') + 1));
@@ -83,23 +84,30 @@ function globRules({ dir, includes }: Fileset, { dot = false, onMatch }: MatchOp
 
 export const isNegation = (pattern: string): boolean => /^!(?!\()/.test(pattern);
 
-export function compileFileset(fileset: Fileset, options: MatchOptions = {}): PatternSet {
-  const { dir, style, includes } = fileset;
+/** An absolute glob, or one with brackets. */
+const DEPENDS_ON_FOLDER = /^!?[\\/]|[:[]/;
+
+export function compileFileset(fileset: Fileset, { dot = false, disk }: MatchOptions = {}): PatternSet {
+  const { dir, style, includes, caseSensitive } = fileset;
   if (style === 'list') {
     const names = includes.map((name) => relativeName(dir, resolvePath(dir, name)));
     return compilePatterns(names.map(nameRule), { nocase: false, noext: true });
   }
-  const isAnt = style === 'ant';
-  const rules = isAnt ? antRules(fileset) : globRules(fileset, options);
-  return compilePatterns(rules, { nocase: !fileset.caseSensitive, noext: isAnt });
+  if (style === 'ant') return compilePatterns(antRules(fileset), { nocase: !caseSensitive, noext: true });
+  const compile = (): PatternSet =>
+    compilePatterns(globRules(fileset, dot), { nocase: !caseSensitive, noext: false });
+  if (!disk) return compile();
+  // The packages of a workspace mostly have the same globs.
+  const folder = includes.some((glob) => DEPENDS_ON_FOLDER.test(glob)) ? dir : '';
+  return disk.remember('patterns', JSON.stringify([includes, caseSensitive, dot, folder]), compile);
 }
 
-const compileForNames = (filesets: readonly Fileset[]) =>
-  filesets.map((one) => ({ dir: one.dir, patterns: compileFileset(one, { dot: true }) }));
+const compileForNames = (filesets: readonly Fileset[], disk?: DiskView) =>
+  filesets.map((one) => ({ dir: one.dir, patterns: compileFileset(one, { dot: true, disk }) }));
 
 /** Returns a test of whether filesets name an absolute path, as a file or as a whole folder. It need not exist. */
-export function createNameTest(filesets: readonly Fileset[]): (path: string) => boolean {
-  const compiled = compileForNames(filesets);
+export function createNameTest(filesets: readonly Fileset[], disk?: DiskView): (path: string) => boolean {
+  const compiled = compileForNames(filesets, disk);
   return (path) =>
     compiled.some(({ dir, patterns }) => {
       const name = relativeName(dir, path);

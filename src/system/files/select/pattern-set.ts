@@ -10,8 +10,8 @@ export interface Rule {
   dot: boolean;
   /** Folders that this rule does not enter. */
   avoids?: readonly string[];
-  /** Called when the rule matches a file. */
-  onMatch?: () => void;
+  /** The gulp-style pattern that it comes from. */
+  pattern?: string;
 }
 
 /** A place in a compiled pattern: `part` is what the next name in the path has to match. */
@@ -82,13 +82,17 @@ function matchesName({ part, rule }: State, name: string): boolean {
   return part === GLOBSTAR ? rule.dot || !name.startsWith('.') : part.test(name);
 }
 
-/** Whether the file with this name, in the set's folder, is selected. */
-export function selectsFile({ finals }: PatternSet, name: string): boolean {
+/** Whether the file with this name, in the set's folder, is selected. `onMatch` is told each pattern that matches it. */
+export function selectsFile(
+  { finals }: PatternSet,
+  name: string,
+  onMatch?: (pattern: string) => void,
+): boolean {
   let winner: State | undefined;
   for (let index = 0; index < finals.length; index++) {
     const state = finals[index] as State;
     if (!matchesName(state, name)) continue;
-    state.rule.onMatch?.();
+    if (state.rule.pattern !== undefined) onMatch?.(state.rule.pattern);
     if (!winner || state.rank > winner.rank) winner = state;
   }
   return winner?.rule.include ?? false;

@@ -1,5 +1,5 @@
 import type { DiskView } from '../disk-view.js';
-import { lstatSync, readdirSync, realpathSync, type Dirent, type Stats } from 'node:fs';
+import { readdirSync, realpathSync, type Dirent, type Stats } from 'node:fs';
 import { join, sep } from 'node:path';
 import { ConditionError } from '../../condition-error.js';
 import { compileFileset, isDefaultExclude, type MatchOptions } from './fileset-rules.js';
@@ -7,7 +7,7 @@ import type { Fileset, SelectedFile } from './fileset.js';
 import { resolvePath } from '../paths.js';
 import { enterFolder, selectsFile, type PatternSet } from './pattern-set.js';
 import { Revisits } from './revisits.js';
-import { fileFault, isAbsent, statIfExists } from '../stat.js';
+import { fileFault, isAbsent, lstatIfExists, statIfExists } from '../stat.js';
 
 /** Folders that all link to each other have no loop on any one path, but more paths than could be walked. */
 const MAX_VISITS_BY_LINK = 1000;
@@ -25,8 +25,8 @@ export interface FoundFile extends SelectedFile {
 }
 
 export interface ScanOptions extends MatchOptions {
-  /** Saves looking at the way to the fileset's folder again. */
-  disk?: DiskView;
+  /** Told each gulp-style pattern that matches a file. */
+  onMatch?: (pattern: string) => void;
   /** Leaves out a file or a whole folder, unless a pattern spells its name out. */
   skips?: (path: string, isFolder: boolean) => boolean;
   /** Told of each folder before anything in it, and of how many entries it has if all of them were read. */
@@ -55,22 +55,26 @@ const asPrefix = (path: string): string => (path.endsWith(sep) ? path : path + s
 const pathOf = (folder: Folder, name: string): string =>
   !folder.parent && sep === '\\' && /^[a-z]:$/i.test(name) ? name + sep : folder.path + name;
 
-function attempt<T>(path: string, read: () => T[]): T[] {
+function readFolder({ path }: Folder): Entry[] {
   try {
-    return read();
+    return readdirSync(path, { withFileTypes: true });
   } catch (error) {
     if (isAbsent(error)) return [];
     throw fileFault(error, path);
   }
 }
 
-function listFolder(folder: Folder): Entry[] {
+function listFolder(folder: Folder, disk: DiskView | undefined): Entry[] {
   const { names, wildcards } = folder.patterns;
-  const lookUp = (name: string): Entry[] =>
-    attempt(pathOf(folder, name), () => [Object.assign(lstatSync(pathOf(folder, name)), { name })]);
+  const known = disk?.listed(folder.path.slice(0, -1));
+  function lookUp(name: string): Entry[] {
+    const entry = known?.get(name);
+    if (entry) return [entry];
+    const stats = lstatIfExists(pathOf(folder, name));
+    return stats ? [Object.assign(stats, { name })] : [];
+  }
   if (!wildcards) return names.flatMap(lookUp);
-  const read = (): Entry[] => attempt(folder.path, () => readdirSync(folder.path, { withFileTypes: true }));
-  const entries = folder.revisits ? folder.revisits.list(folder.real, read) : read();
+  const entries = folder.revisits?.list(folder.real, () => readFolder(folder)) ?? readFolder(folder);
   const unlisted = names.filter((name) => name === '..' || (sep === '\\' && name.endsWith(':')));
   return unlisted.length > 0 ? entries.concat(unlisted.flatMap(lookUp)) : entries;
 }
@@ -134,11 +138,15 @@ function enter(
 }
 
 /** Whether a file of this name in the folder would be selected, as far as its name can tell. */
-export const selectsName = (folder: Folder, name: string, fileset: Fileset): boolean =>
-  selectsFile(folder.patterns, name) && !(fileset.defaultExcludes && isDefaultExclude(name, false));
+export const selectsName = (
+  folder: Folder,
+  name: string,
+  fileset: Fileset,
+  onMatch?: ScanOptions['onMatch'],
+): boolean =>
+  selectsFile(folder.patterns, name, onMatch) && !(fileset.defaultExcludes && isDefaultExclude(name, false));
 
-function fileAt(folder: Folder, name: string, fileset: Fileset): FoundFile | undefined {
-  if (!selectsName(folder, name, fileset)) return undefined;
+function fileAt(folder: Folder, name: string): FoundFile | undefined {
   const path = folder.path + name;
   const stats = folder.revisits ? statIn(folder, name) : statEntry(path);
   if (!stats?.isFile()) return undefined;
@@ -168,18 +176,19 @@ function requireListedFiles({ dir, includes }: Fileset): void {
   }
 }
 
+function hasFolder({ dir, errorOnMissingDir }: Fileset): boolean {
+  const stats = statIfExists(dir);
+  if (stats?.isDirectory()) return true;
+  if (!stats && !errorOnMissingDir) return false;
+  const problem = stats ? 'is not a folder' : 'does not exist';
+  throw new ConditionError('NOT_FOUND', `the fileset's dir ${dir} ${problem}`);
+}
+
 function rootOf(fileset: Fileset, options: ScanOptions): Folder | undefined {
   const { dir } = fileset;
   const { disk } = options;
   if (fileset.style === 'list' && fileset.errorOnMissingDir) requireListedFiles(fileset);
-  const stats = disk ? disk.stat(dir) : statIfExists(dir);
-  if (!stats && !fileset.errorOnMissingDir) return undefined;
-  if (!stats?.isDirectory()) {
-    throw new ConditionError(
-      'NOT_FOUND',
-      `the fileset's dir ${dir} ${stats ? 'is not a folder' : 'does not exist'}`,
-    );
-  }
+  if (!disk?.listed(dir) && !hasFolder(fileset)) return undefined;
   return {
     path: asPrefix(dir),
     relative: '',
@@ -222,7 +231,7 @@ export class Scan {
       const isSuspect = this.options.onLink && this.revisits.most >= MANY_VISITS_BY_LINK;
       if (isSuspect && !this.hasLookedAhead) this.lookAhead();
       this.folder = this.pending.pop();
-      this.entries = this.folder ? listFolder(this.folder) : [];
+      this.entries = this.folder ? listFolder(this.folder, this.options.disk) : [];
       this.index = 0;
       if (this.folder)
         this.options.onFolder?.(
@@ -231,7 +240,7 @@ export class Scan {
         );
     }
     const { fileset, folder, entries } = this;
-    const { skips, onLink } = this.options;
+    const { skips, onLink, onMatch } = this.options;
     const end = Math.min(entries.length, this.index + BATCH);
     while (folder && this.index < end) {
       const entry = entries[this.index] as Entry;
@@ -242,9 +251,9 @@ export class Scan {
       if (isLink && !fileset.followSymlinks) continue;
       if (skips && !folder.patterns.names.includes(name) && skips(folder.path + name, entry.isDirectory()))
         continue;
-      if (isLink && onLink && (selectsName(folder, name, fileset) || leadsToFolder(folder, name)))
-        onLink(folder, name);
-      const file = isPlainFile || isLink ? fileAt(folder, name, fileset) : undefined;
+      const isSelected = (isPlainFile || isLink) && selectsName(folder, name, fileset, onMatch);
+      if (isLink && onLink && (isSelected || leadsToFolder(folder, name))) onLink(folder, name);
+      const file = isSelected ? fileAt(folder, name) : undefined;
       const found = file && visit(file, fileset);
       if (found !== undefined) return found;
       if (isPlainFile || file) continue;
