@@ -19,7 +19,7 @@ import { notesPath, stampOf } from './records/store.js';
 import { callsOf } from './sources/command.js';
 import type { Dependencies } from './sources/dependencies.js';
 import { directProbes, importProbes, indirectProbes } from './sources/probes.js';
-import { withoutOthersFiles } from './sources/shared-outputs.js';
+import { findLeftovers, withoutOthersFiles } from './sources/shared-outputs.js';
 import { lookAt, type Undeclared } from './sources/undeclared.js';
 import type { Request } from './work.js';
 
@@ -37,7 +37,7 @@ export interface Check extends Comparison {
   /** The undeclared paths that are the work's own. */
   written: readonly string[];
   /** Set if the outputs are to be deleted before the work runs, and so it has to deal with all the files. */
-  needsClean?: boolean;
+  needsClean?: { leftovers: readonly string[] };
   /** Set in a dry run if a dependency would run first, so that nobody knows what the work would run on. */
   isUnknown?: boolean;
   isForced: boolean;
@@ -156,8 +156,18 @@ async function compareWithRecord(start: Start, force: boolean): Promise<Check> {
 export async function checkRecord(start: Start, force: boolean): Promise<Check> {
   const check = await compareWithRecord(start, force);
   const { request, path, record, fingerprint, reasons } = check;
-  if (!request.options.clean || request.options.outputs.length === 0 || reasons.length === 0) return check;
+  const { clean, outputs } = request.options;
+  const isAsRecorded = reasons.length === 0 && fingerprint.outputs.paths === record?.outputs.paths;
+  if (!clean || outputs.length === 0 || isAsRecorded) return check;
+  const leftovers = findLeftovers(fingerprint, path, request);
   const { last, isRunning } = readNotes(notesPath(path));
-  const needsClean = callsForClean(record ?? (isRunning ? undefined : last), fingerprint);
-  return needsClean ? { ...check, needsClean, partial: undefined } : check;
+  const isDue = reasons.length > 0 && callsForClean(record ?? (isRunning ? undefined : last), fingerprint);
+  if (!isDue && leftovers.length === 0) return check;
+  const left = leftovers.map((name) => `the output ${name} is left from another command`);
+  return {
+    ...check,
+    reasons: reasons.length > 0 ? reasons : left,
+    needsClean: { leftovers },
+    partial: undefined,
+  };
 }

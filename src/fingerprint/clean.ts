@@ -21,7 +21,9 @@ export async function cleanOutputs(check: Check, spared: ReadonlySet<string> = n
   const { context, disk, options, signal } = request;
   const { baseDir } = context;
   const { made } = readNotes(notesPath(path));
-  const others = needsClean ? namesOf(withoutOthersFiles(fingerprint.outputs, path, request)) : [];
+  const others = needsClean
+    ? namesOf(withoutOthersFiles(fingerprint.outputs, path, request, needsClean.leftovers))
+    : [];
   const root = projectRoot(baseDir, disk);
   const { createTrackedTest } = await import('../system/git/ignored.js');
   const isTracked = createTrackedTest({ env: context.env, signal });

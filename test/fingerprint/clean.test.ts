@@ -114,3 +114,47 @@ posix(
     t.deepEqual(['out/x', 'linked/y'].map(outside.exists), [true, true]);
   },
 );
+
+const compileWith = (p, ...args) =>
+  runIf(p, [...'--changed src --output dist --output state --clean -- node compile.cjs'.split(' '), ...args]);
+
+test('clean also starts afresh if the command was edited along with a deletion', async (t) => {
+  const p = project(t, FILES);
+  await compileWith(p);
+  p.remove('src/b');
+  await compileWith(p, 'edited');
+  t.deepEqual(['dist/a', 'dist/b'].map(p.exists), [true, false]);
+  p.remove('dist');
+  await compileWith(p, 'edited again');
+  t.is(p.read('dist/a'), 'a');
+});
+
+test('clean deletes what the command of another branch has left', async (t) => {
+  const p = project(t, { ...FILES, 'copy.cjs': "require('fs').cpSync('src', 'dist', { recursive: true })" });
+  const copy = (...args) =>
+    runIf(p, [...'--changed src --output dist --clean -- node copy.cjs'.split(' '), ...args]);
+  await copy();
+  p.write('src/c', 'c');
+  await copy('there');
+  p.remove('src/c');
+  t.regex((await copy()).stderr, /running .*: the output dist\/c is left from another command/);
+  t.false(p.exists('dist/c'));
+  t.regex((await copy()).stderr, /skipped/);
+});
+
+test('clean spares the files of work that shares the folder', async (t) => {
+  const p = project(t, {
+    ...FILES,
+    'copy.cjs': "require('fs').cpSync('src', process.argv[2], { recursive: true })",
+  });
+  const copy = (to) =>
+    runIf(p, [...'--changed src --output dist --clean -- node copy.cjs'.split(' '), `dist/${to}`]);
+  await copy('esm');
+  await copy('cjs');
+  t.deepEqual(['dist/esm/b', 'dist/cjs/b'].map(p.exists), [true, true]);
+  p.remove('src/b');
+  await copy('esm');
+  t.deepEqual(['dist/esm/b', 'dist/cjs/a', 'dist/cjs/b'].map(p.exists), [false, true, true]);
+  await copy('cjs');
+  t.deepEqual(['dist/esm/a', 'dist/cjs/a', 'dist/cjs/b'].map(p.exists), [true, true, false]);
+});

@@ -1,6 +1,7 @@
 import { defineCondition } from '../../core/define.js';
 import { invalid, missing } from '../../core/options/faults.js';
 import { IGNORED } from '../shared-options.js';
+import { findAll } from './available-file.js';
 
 /**
  * True when every given thing is found: a `file` or folder (a name with `*` may match any file), a Node
@@ -35,5 +36,5 @@ export const available = defineCondition({
       throw missing("needs 'file', 'module', 'resource' or 'command'", 'file');
     if (has('type') && !has('file')) throw invalid("option 'type' goes only with 'file'", 'type');
   },
-  test: async (options, scope) => (await import('./available.probe.js')).findAll(options, scope),
+  test: findAll,
 });

@@ -1,19 +1,18 @@
 // The local store with the shared one behind it. Nothing that goes wrong here fails a build: it only means a run.
 import { rmSync } from 'node:fs';
-import { join } from 'node:path';
 import { warnOnce } from '../../core/output/warnings.js';
 import { codeOf, messageOf } from '../../system/condition-error.js';
 import { statIfExists } from '../../system/files/stat.js';
 import type { Request } from '../work.js';
 import { packEntry, unpackEntry } from './entry.js';
-import { LocalStore } from './local-store.js';
+import { LocalStore, type Scratch } from './local-store.js';
 import type { Manifest } from './manifest.js';
 import type { RemoteCache } from './remote.js';
 
 export interface Found {
   manifest: Manifest;
   /** Holds the file of each item, under its index. */
-  aside: string;
+  aside: Scratch;
   isRemote: boolean;
 }
 
@@ -36,8 +35,10 @@ export class Cache {
       const result = own && (await use({ manifest: own, aside, isRemote: false }));
       // Marked afterwards, so that the lists outlast the entry that they lead to.
       if (own && !this.request.dryRun) local.markUsed(key);
-      const file = join(aside, 'download');
-      if (result !== undefined || !(await (await this.remote())?.download(key, file))) return result;
+      const remote = result === undefined ? await this.remote() : undefined;
+      if (!remote) return result;
+      const file = aside('download');
+      if (!(await remote.download(key, file))) return undefined;
       const manifest = await this.unpack(file, key, aside, 'the shared cache');
       if (!manifest) return undefined;
       const shared = await use({ manifest, aside, isRemote: true });
@@ -48,8 +49,8 @@ export class Cache {
   }
 
   async store(manifest: Manifest): Promise<void> {
-    await this.local.withScratch(async (dir) => {
-      const file = join(dir, 'entry');
+    await this.local.withScratch(async (scratch) => {
+      const file = scratch('entry');
       await packEntry(file, manifest, this.request.context.baseDir, this.secret);
       await (await this.remote())?.upload(manifest.key, file);
       this.local.add(manifest.key, file);
@@ -68,7 +69,7 @@ export class Cache {
   private async unpack(
     file: string,
     key: string,
-    aside: string,
+    aside: Scratch,
     source: string,
   ): Promise<Manifest | undefined> {
     try {

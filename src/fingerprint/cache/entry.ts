@@ -1,9 +1,10 @@
 // One entry of the cache. The format is described in docs/stored-formats.md.
 import { createHash, createHmac } from 'node:crypto';
 import { closeSync, createReadStream, openSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { sha256 } from '../entry.js';
 import { readArchive, writeArchive, type Chunks, type Member } from './archive.js';
+import type { Scratch } from './local-store.js';
 import { parseManifest, type Item, type Manifest } from './manifest.js';
 
 const MAX_MANIFEST_SIZE = 64 * 1024 * 1024;
@@ -66,14 +67,14 @@ async function save(chunks: Chunks, file: string): Promise<void> {
 }
 
 /**
- * Checks a whole entry, and resolves to its manifest. The file of item N is written to `aside/N`, so no name in
+ * Checks a whole entry, and resolves to its manifest. The file of item N is written to `aside(N)`, so no name in
  * the entry has a say in where anything goes. Rejects with what is wrong.
  */
 export async function unpackEntry(
   file: string,
   key: string,
   secret: string | undefined,
-  aside: string,
+  aside: Scratch,
 ): Promise<Manifest> {
   const members = readArchive(file);
   async function next(name: string, maxSize: number): Promise<Chunks> {
@@ -92,7 +93,7 @@ export async function unpackEntry(
     const manifest = parseManifest(json, key);
     for (const [index, item] of manifest.items.entries()) {
       if (item.type === 'file')
-        await save(verified(await next(`files/${index}`, item.size), item), join(aside, String(index)));
+        await save(verified(await next(`files/${index}`, item.size), item), aside(index));
     }
     if (!(await members.next()).done) throw new Error('it holds more than its manifest lists');
     return manifest;

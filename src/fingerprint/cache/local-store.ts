@@ -21,6 +21,9 @@ const LEFTOVER_MS = 24 * 3600 * 1000;
 /** The room that was left in a store when a run last listed it, less what the run has added since. */
 const roomByRun = new WeakMap<DiskView, { dir: string; room: number }>();
 
+/** Gives the path for a temporary file. */
+export type Scratch = (name: string | number) => string;
+
 export class LocalStore {
   readonly dir: string;
 
@@ -52,14 +55,18 @@ export class LocalStore {
     return join(this.dir, `${key}.tgz`);
   }
 
-  /** Lends a new folder beside the entries, from which a file can be moved into place in one step. */
-  async withScratch<T>(use: (dir: string) => Promise<T>): Promise<T> {
+  /** Lends paths in a folder beside the entries, from which a file can be moved into place in one step. */
+  async withScratch<T>(use: (scratch: Scratch) => Promise<T>): Promise<T> {
     const dir = join(this.dir, `${uniqueSuffix()}.tmp`);
-    mkdirSync(dir, { recursive: true });
+    let isMade = false;
     try {
-      return await use(dir);
+      return await use((name) => {
+        if (!isMade) mkdirSync(dir, { recursive: true });
+        isMade = true;
+        return join(dir, String(name));
+      });
     } finally {
-      rmSync(dir, { recursive: true, force: true });
+      if (isMade) rmSync(dir, { recursive: true, force: true });
     }
   }
 

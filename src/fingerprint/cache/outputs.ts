@@ -11,7 +11,7 @@ import {
   rmSync,
   symlinkSync,
 } from 'node:fs';
-import { dirname, join, posix, resolve } from 'node:path';
+import { dirname, posix, resolve } from 'node:path';
 import { codeOf } from '../../system/condition-error.js';
 import { namesOf, type Contents } from '../../system/files/contents/differences.js';
 import { createNameTest } from '../../system/files/select/fileset-rules.js';
@@ -21,6 +21,7 @@ import { ancestors, isInside, relativeName } from '../../system/files/paths.js';
 import { lstatIfExists } from '../../system/files/stat.js';
 import { storeDir } from '../records/store.js';
 import type { Request } from '../work.js';
+import type { Scratch } from './local-store.js';
 import type { Item } from './manifest.js';
 
 /** The folders between a path and the base directory, or the folder that the two have in common. */
@@ -118,7 +119,7 @@ function move(from: string, to: string): void {
 }
 
 /** Moves in the items that differ from `current`. Their files are in `aside`. */
-export function moveIn(items: readonly Item[], aside: string, current: Contents, baseDir: string): void {
+export function moveIn(items: readonly Item[], aside: Scratch, current: Contents, baseDir: string): void {
   const places = placesOf(current);
   const findLink = createLinkFinder(baseDir);
   for (const [index, item] of items.entries()) {
@@ -148,7 +149,7 @@ export function moveIn(items: readonly Item[], aside: string, current: Contents,
       hashAt(current, place) === item.hash &&
       (there.mode & 0o777) === item.mode;
     if (isSame) continue;
-    chmodSync(join(aside, String(index)), item.mode & 0o777);
-    move(join(aside, String(index)), path);
+    chmodSync(aside(index), item.mode & 0o777);
+    move(aside(index), path);
   }
 }

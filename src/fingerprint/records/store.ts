@@ -1,6 +1,15 @@
 // Where records lie. The layout is described in docs/stored-formats.md.
 import { isAscii } from 'node:buffer';
-import { accessSync, constants, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  accessSync,
+  constants,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
 import { isRecord, type Options } from '../../core/values.js';
 import { findPackageDir } from '../../system/files/project/package-json.js';
@@ -39,6 +48,9 @@ export const NOTES_ENDING = '.notes.json';
 export const notesPath = (record: string): string =>
   `${dirname(record)}.${basename(record, '.json')}${NOTES_ENDING}`;
 
+export const recordOfNotes = (notes: string): string =>
+  `${join(dirname(notes), ...basename(notes, NOTES_ENDING).split('.'))}.json`;
+
 export const stampsPath = (files: string, place: Place): string => `${pathFor(files, place)}.stamps.json`;
 
 export const dropRecord = (path: string): void => rmSync(path, { force: true, recursive: true });
@@ -46,9 +58,10 @@ export const dropRecord = (path: string): void => rmSync(path, { force: true, re
 /** Drops every record of a piece of work. In a read-only store they stay, but are not trusted. */
 export function dropWork(place: Place & Pick<Request, 'work'>): void {
   try {
-    dropRecord(pathFor(place.work.id, place));
+    const dir = pathFor(place.work.id, place);
+    for (const name of readdirSync(dir)) dropRecord(join(dir, name));
   } catch {
-    // `findStoreProblem` reports such a store.
+    // There are none, or `findStoreProblem` reports such a store.
   }
 }
 

@@ -179,7 +179,8 @@ posix('two writers and an eviction may meet on one key', async (t) => {
 test('an entry of version 1 opens', async (t) => {
   const p = project(t);
   const key = '1'.repeat(64);
-  const open = (secret) => unpackEntry(fixturePath(`cache-v1/${key}.tgz`), key, secret, p.dir);
+  const open = (secret) =>
+    unpackEntry(fixturePath(`cache-v1/${key}.tgz`), key, secret, (name) => p.path(`${name}`));
   const manifest = await open('secret');
   t.deepEqual(manifest.items, [
     { type: 'folder', path: 'dist/empty' },
