@@ -38,6 +38,8 @@ export default {
   // Many tests wait for a timer or a child.
   concurrency: 2 * availableParallelism(),
   typescript: { rewritePaths: { 'test/': `${COMPILED}test/` }, compile: false },
+  // A test file ends before V8's optimiser has paid for itself.
+  nodeArguments: ['--no-opt'],
   // Tests send signals and change user, which worker threads cannot do.
   workerThreads: false,
   environmentVariables: { ...VARIABLES, ...scratchInMemory() },

@@ -21,7 +21,7 @@ export async function bundleTypes(): Promise<void> {
   const bundle = await rollup({
     input: { index: `${EMITTED}/index.d.ts`, gulp: `${EMITTED}/gulp/index.d.ts` },
     plugins: [dts()],
-    // Most types are private on purpose. test/package/types.test.ts checks those that users' own declarations need.
+    // Most types are private on purpose. test/package/types.long.test.ts checks those that users' own declarations need.
     onwarn: (warning, warn) => warning.message.includes('private shared type exports') || warn(warning),
   });
   await bundle.write({

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import ava from 'ava';
 import { onWindows, project, ROOT } from '../helpers/files.js';
 import { git, repository } from '../helpers/git.js';
+import { runLine } from '../helpers/lines.js';
 import { gulp, runIf, startRunIf, until } from '../helpers/processes.js';
 
 // The work is a script for sh, which starts far faster than Node.
@@ -20,9 +21,9 @@ const GUARD = ['--changed', 'src', '--output', 'dist'];
 const COMMAND = ['--', 'sh', 'build.sh'];
 
 /** Resolves to whether the command ran, and what was printed. */
-async function build(p, args = [...GUARD, ...COMMAND], options = {}) {
+async function build(p, args = [...GUARD, ...COMMAND], options = {}, how = runLine) {
   p.remove('runs');
-  const { stderr, status } = await runIf(p, ['--explain', ...args], options);
+  const { stderr, status } = await how(p, ['--explain', ...args], options);
   return { ran: p.exists('runs'), stderr, status };
 }
 
@@ -169,7 +170,7 @@ for (const [name, code] of [
 ]) {
   test(`reruns when the last run ${name}`, async (t) => {
     const p = await built(t);
-    await build(p, ['--force', ...GUARD, ...COMMAND], { env: { DO: code } });
+    await build(p, ['--force', ...GUARD, ...COMMAND], { env: { DO: code } }, runIf);
     t.deepEqual([(await build(p)).ran, (await build(p)).ran], [true, false]);
   });
 }
