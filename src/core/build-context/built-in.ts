@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { homedir, tmpdir, userInfo } from 'node:os';
 import { nearestManifest } from '../../system/files/project/package-json.js';
+import { orElse } from '../../system/or-else.js';
 import { readVariable } from '../../system/process/environment.js';
 import { readIfPipe } from '../../system/properties/pipes.js';
 import type { Context } from '../context.js';
@@ -18,16 +19,7 @@ function field(value: unknown, path: string): string | undefined {
 
 const isWindows = ({ platform }: Context): boolean => platform.name === 'win32';
 
-/** A container may run under an id that has no account. */
-function orElse(ask: () => string, fallback: string): string {
-  try {
-    return ask();
-  } catch {
-    return fallback;
-  }
-}
-
-/** Java's system properties. Like Java, they give `?` for what the system does not know. */
+/** Java's system properties. Like Java, they give `?` for what the system does not know, such as a container's account. */
 const DEFAULTS = new Map<string, (context: Context) => string>([
   ['user.home', () => orElse(homedir, '?')],
   ['user.name', () => orElse(() => userInfo().username, '?')],

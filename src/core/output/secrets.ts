@@ -1,4 +1,5 @@
 import type { Environment } from '../../system/process/environment.js';
+import { sharedState } from '../../system/shared-state.js';
 import type { Context } from '../context.js';
 import { findCredentials, findUrlPasswords, isSecretName } from './credentials.js';
 import { KnownSecrets, type Span } from './known-secrets.js';
@@ -8,9 +9,7 @@ export { isSecretName };
 const HIDDEN = '***';
 const WITHHELD = '*** (withheld, as it could not be checked for secrets)';
 
-/** The bin and a config's import are two copies of this module. */
-const NOTED = Symbol.for('run-if.secrets');
-const noted = ((globalThis as { [NOTED]?: Set<string> })[NOTED] ??= new Set<string>());
+const noted = sharedState('secrets', () => new Set<string>());
 
 /** A run of many tasks masks much, and each time asks about the same names. */
 const secretNames = new Map<string, boolean>();

@@ -1,4 +1,5 @@
 // One download or upload, with its redirects, its idle timeout and its progress.
+import { setMaxListeners } from 'node:events';
 import { createReadStream, createWriteStream, statSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
@@ -9,6 +10,7 @@ import { Unreachable } from '../../system/net/failure.js';
 import { proxyHeaders } from '../../system/net/http/credentials.js';
 import { portOf, proxyFor } from '../../system/net/http/proxy.js';
 import { formatSize } from '../../system/text/units.js';
+import { onAbort } from '../../system/timing.js';
 import type { Request } from '../work.js';
 import type { RemoteSettings } from './remote-settings.js';
 
@@ -89,8 +91,8 @@ export class Transfer {
     const { signal } = this.request;
     const { timeout } = this.settings;
     signal?.throwIfAborted();
-    const abort = (): void => stop.abort(signal?.reason);
-    signal?.addEventListener('abort', abort);
+    setMaxListeners(0, stop.signal); // Each redirect keeps its connection on the signal.
+    const stopListening = onAbort(signal, () => stop.abort(signal?.reason));
     this.idleTimer = setTimeout(() => {
       this.hasTimedOut = true;
       stop.abort(new Unreachable(timeout));
@@ -108,7 +110,7 @@ export class Transfer {
       endProgress();
       clearTimeout(this.idleTimer);
       this.idleTimer = undefined;
-      signal?.removeEventListener('abort', abort);
+      stopListening();
       stop.abort();
     }
   }

@@ -120,16 +120,14 @@ export class Servers {
 
   /** Returns whether there was a stop command to run, and it succeeded. */
   private runStopAtExit(): boolean {
-    const { stop: line } = this.service;
+    const { stop: line, grace = 0 } = this.service;
     if (line === undefined || this.isStopping) return false;
     const cwd = this.context.baseDir;
     try {
       const env = withLocalBins(commandEnvironment(this.context), cwd);
       const { file, args, ...settings } = planLaunch({ line }, cwd, env);
-      return (
-        spawnSync(file, args, { ...settings, cwd, env, stdio: ['ignore', 1, 2], timeout: STOP_LIMIT_MS })
-          .status === 0
-      );
+      const timeout = grace === Infinity ? undefined : Math.ceil(Math.max(grace, STOP_LIMIT_MS));
+      return spawnSync(file, args, { ...settings, cwd, env, stdio: ['ignore', 1, 2], timeout }).status === 0;
     } catch {
       return false; // It could not be started, so the server gets TERM.
     }

@@ -12,6 +12,7 @@ import { statIfExists } from '../../system/files/stat.js';
 import { uniqueSuffix } from '../../system/files/write.js';
 import { insideLock } from '../../system/process/ancestors.js';
 import { acquireLock } from '../../system/process/mutex.js';
+import { sharedState } from '../../system/shared-state.js';
 import { after, onAbort } from '../../system/timing.js';
 import type { Work } from '../../fingerprint/work.js';
 
@@ -28,14 +29,8 @@ export interface OutputLock {
   release(): void;
 }
 
-const ENCLOSING = Symbol.for('run-if.turns');
-
-/** The keys of the locks around the running code, whichever copy of the package took them. */
-function enclosingKeys(): AsyncLocalStorage<readonly Set<string>[]> {
-  const shared = globalThis as { [ENCLOSING]?: AsyncLocalStorage<readonly Set<string>[]> };
-  shared[ENCLOSING] ??= new AsyncLocalStorage();
-  return shared[ENCLOSING];
-}
+/** The keys of the locks around the running code. */
+const enclosingKeys = sharedState('turns', () => new AsyncLocalStorage<readonly Set<string>[]>());
 
 /** One name for an output, through whichever links it is reached. */
 function lockName(output: string): string {
@@ -61,7 +56,7 @@ export async function lockOutputs(
   work: Work,
   { context, signal, reporter = createReporter(context) }: Evaluation,
 ): Promise<OutputLock> {
-  const outer = enclosingKeys().getStore() ?? [];
+  const outer = enclosingKeys.getStore() ?? [];
   const id = uniqueSuffix();
   const keys = new Set<string>();
   const [released, bypass] = [new AbortController(), new AbortController()];
@@ -70,7 +65,7 @@ export async function lockOutputs(
   const lock: OutputLock = {
     waited: false,
     isShared: () => isShared,
-    run: (run) => enclosingKeys().run([...outer, keys], () => insideLock(id, run)),
+    run: (run) => enclosingKeys.run([...outer, keys], () => insideLock(id, run)),
     release() {
       keys.clear();
       released.abort();

@@ -6,12 +6,20 @@ export const withSlashes = (path: string): string => path.replaceAll('\\', '/');
 export const resolvePath = (baseDir: string, path: string): string =>
   resolve(baseDir, sep === '/' ? withSlashes(path) : path);
 
+/** An absolute path for POSIX with no empty, `.` or `..` part. */
+const isPlain = (path: string): boolean => sep === '/' && path[0] === '/' && !/\/\.{0,2}(\/|$)/.test(path);
+
 /** The way from a folder to a file on disk, with `/` between the parts. */
 export function relativeName(from: string, path: string): string {
   if (path === from) return '';
   // Node's `relative` resolves both paths anew, which shows in a run of many tasks.
-  const isBelow = sep === '/' && path.startsWith(`${from}/`) && !/\/(\.{0,2})(\/|$)/.test(path);
-  return isBelow ? path.slice(from.length + 1) : relative(from, path).replaceAll(sep, '/');
+  if (!isPlain(from) || !isPlain(path)) return relative(from, path).replaceAll(sep, '/');
+  let [common, way] = [from, ''];
+  while (!isInside(common, path)) {
+    common = common.slice(0, common.lastIndexOf('/'));
+    way += '../';
+  }
+  return path === common ? way.slice(0, -1) : way + path.slice(common.length + 1);
 }
 
 /** A path for messages: relative when it lies in the base directory. */

@@ -50,6 +50,7 @@ const builder =
     });
     t.deepEqual([failed, p.read('dist/a')], [false, p.read('src/a')], stderr);
     t.false(stderr.includes(TOKEN));
+    t.notRegex(stderr, /\(node:\d+\) /);
     return { ran, warnings: warningsIn(stderr) };
   };
 const build = builder(inThisProcess);
@@ -186,6 +187,10 @@ test('a closed port, a broken connection and a redirect loop each warn once', as
     [await serve(t, redirectTo('')), 'it redirects more than 5 times', WRITE],
   ])
     t.deepEqual((await build(t, url, env)).warnings, [`cannot use the shared cache at ${url}: ${reason}`]);
+});
+
+test('a long chain of redirects draws no warning from Node', async (t) => {
+  t.is((await buildWithBin(t, await serve(t, redirectTo('')))).warnings.length, 1);
 });
 
 test('a silent server is waited for once, by many tasks and by the next process', async (t) => {
