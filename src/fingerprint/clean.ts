@@ -11,6 +11,7 @@ import { notesPath } from './records/store.js';
 import { callsOf } from './sources/command.js';
 import { configFiles } from './sources/config-files.js';
 import { withoutOthersFiles } from './sources/shared-outputs.js';
+import { gitTests } from './sources/undeclared.js';
 
 /**
  * Deletes what the work has made and, if the check calls for that, the other outputs. It leaves `spared`, inputs,
@@ -18,15 +19,14 @@ import { withoutOthersFiles } from './sources/shared-outputs.js';
  */
 export async function cleanOutputs(check: Check, spared: ReadonlySet<string> = new Set()): Promise<void> {
   const { request, path, fingerprint, needsClean } = check;
-  const { context, disk, options, signal } = request;
+  const { context, disk, options } = request;
   const { baseDir } = context;
   const { made } = readNotes(notesPath(path));
   const others = needsClean
     ? namesOf(withoutOthersFiles(fingerprint.outputs, path, request, needsClean.leftovers))
     : [];
   const root = projectRoot(baseDir, disk);
-  const { createTrackedTest } = await import('../system/git/ignored.js');
-  const isTracked = createTrackedTest({ env: context.env, signal });
+  const { isTracked } = await gitTests(request);
   const isSelected = createNameTest(options.inputs);
   const { files, scriptFiles } = await callsOf(request, disk);
   const read = new Set([...configFiles(baseDir, disk), ...files, ...scriptFiles]);

@@ -80,9 +80,9 @@ export function readOutputs(request: Request, earlier?: Tree): Promise<Tree> {
   return readTree(request, 'outputs', filesets, { isWanted: (path) => !path.startsWith(store) }, earlier);
 }
 
-async function createIgnoreTest({ context, signal }: Request): Promise<DeclaredFiles['isIgnored']> {
+async function createIgnoreTest({ context, signal, disk }: Request): Promise<DeclaredFiles['isIgnored']> {
   const git = await import('../../system/git/ignored.js');
-  return git.createIgnoreTest(context.baseDir, { env: context.env, signal });
+  return git.createIgnoreTest(context.baseDir, { env: context.env, signal, disk });
 }
 
 /** Reads the inputs and outputs as they are now. What is an output, or lies among the records, is no input. */

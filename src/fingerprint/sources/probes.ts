@@ -18,7 +18,7 @@ import { matchesName, type Pattern } from './path-words.js';
 import {
   cacheTest,
   createLister,
-  ignoreTest,
+  gitTests,
   inCacheTest,
   ownFileTest,
   type Probe,
@@ -115,7 +115,7 @@ export async function indirectProbes(
   const { baseDir } = context;
   if (!options.implicit) return [];
   const calls = await callsOf(request, disk);
-  const isIgnored = await ignoreTest(request);
+  const { isIgnored } = await gitTests(request);
   const [isCache, isInCache] = [await cacheTest(request), await inCacheTest(request)];
   const namesIn = await createLister(request, written);
   const isOwn = ownFileTest(request, written);

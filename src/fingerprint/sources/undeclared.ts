@@ -57,28 +57,20 @@ export function distinct<P extends Probe>(probes: readonly P[]): P[] {
   return [...first.values()];
 }
 
-/** Whether git ignores an absolute path. */
-export function ignoreTest({
-  context,
-  signal,
-  disk,
-}: Request): Promise<(path: string, isFolder: boolean) => boolean> {
-  return disk.remember('ignored', context.baseDir, async () => {
-    const { createIgnoreTest } = await import('../../system/git/ignored.js');
-    return createIgnoreTest(context.baseDir, { env: context.env, signal });
+/** Tests of whether git ignores an absolute path, and whether it tracks one. */
+export function gitTests({ context: { baseDir, env }, signal, disk }: Request) {
+  return disk.remember('git', baseDir, async () => {
+    const { createIgnoreTest, createTrackedTest } = await import('../../system/git/ignored.js');
+    const place = { env, signal, disk };
+    return { isIgnored: await createIgnoreTest(baseDir, place), isTracked: createTrackedTest(place) };
   });
 }
 
 /** Returns a test of whether the file or folder at an absolute path is a cache or log, by its name and by git. */
 export async function cacheTest(request: Request): Promise<(path: string) => boolean> {
-  const { context, signal, disk } = request;
-  const isIgnored = await ignoreTest(request);
-  const isTracked = await disk.remember('tracked', context.baseDir, async () => {
-    const { createTrackedTest } = await import('../../system/git/ignored.js');
-    return createTrackedTest({ env: context.env, signal });
-  });
+  const { isIgnored, isTracked } = await gitTests(request);
   return (path) => {
-    if (isInside(path, context.baseDir)) return false;
+    if (isInside(path, request.context.baseDir)) return false;
     try {
       // Sources have names such as `http-cache` too.
       return isCacheName(basename(path)) ? !isTracked(path) : /-cache$/i.test(path) && isIgnored(path, true);
@@ -128,7 +120,7 @@ function createEntryLister(request: Request, written: readonly string[]) {
 
 /** Returns a function that gives the names in a folder that count. */
 export async function createLister(request: Request, written: readonly string[]) {
-  const isIgnored = await ignoreTest(request);
+  const { isIgnored } = await gitTests(request);
   const isCache = await cacheTest(request);
   const entriesIn = createEntryLister(request, written);
   return (dir: string, listing: Listing): string[] => {

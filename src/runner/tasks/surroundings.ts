@@ -67,8 +67,8 @@ export function describeSurroundings(
 ): string | undefined {
   if (cwd === undefined && !env) return undefined;
   const local = new Map(capturedIn(inFolder).map((name) => [name, `\${${name}}`]));
-  const before = deriveContext(inFolder, { local });
+  const expand = (value: string): string => expandText(value, deriveContext(inFolder, { local }));
   // Each folder has records of its own, so an absolute one need not count, and the project can move.
   const folder = cwd !== undefined && isAbsolute(cwd) ? '' : cwd;
-  return JSON.stringify([folder, Object.entries(mapEnv(env ?? {}, (value) => expandText(value, before)))]);
+  return JSON.stringify([folder, Object.entries(mapEnv(env ?? {}, expand))]);
 }

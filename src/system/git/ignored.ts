@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, posix, resolve } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import { codeOf, ConditionError } from '../condition-error.js';
+import { DiskView } from '../files/disk-view.js';
 import { ancestors, relativeName } from '../files/paths.js';
 import { fileFault, statIfExists } from '../files/stat.js';
 import type { Environment } from '../process/environment.js';
@@ -110,17 +111,27 @@ function memoise<T>(compute: (key: string) => T): (key: string) => T {
   };
 }
 
+interface Place {
+  env: Environment;
+  signal?: AbortSignal;
+  /** Saves asking git again. */
+  disk?: DiskView;
+}
+
+const createIndexReader = ({ env, disk = new DiskView() }: Place) =>
+  memoise((root) => disk.remember('index', root, () => readTracked(root, env)));
+
 /**
  * Returns a test of whether git ignores a path. Tracked files are never ignored, and the user's global
  * excludes play no part. The test keeps what it has read, so make a new one for each scan.
  */
 export function createIgnoreTest(
   baseDir: string,
-  place: { env: Environment; signal?: AbortSignal },
+  place: Place,
 ): Promise<(absolutePath: string, isFolder: boolean) => boolean> {
   const base = realPath(baseDir);
   const aboveBase = new Set(ancestors(base).slice(1));
-  const trackedIn = memoise((root) => readTracked(root, place.env));
+  const trackedIn = createIndexReader(place);
 
   const realFolder = memoise((path): Folder => {
     const ownLayer = (): Layer[] => readLayer(join(path, '.gitignore'));
@@ -158,11 +169,8 @@ export function createIgnoreTest(
 }
 
 /** Returns a test of whether git tracks an absolute path. Make a new one after the index may have changed. */
-export function createTrackedTest(place: {
-  env: Environment;
-  signal?: AbortSignal;
-}): (path: string) => boolean {
-  const trackedIn = memoise((root) => readTracked(root, place.env));
+export function createTrackedTest(place: Place): (path: string) => boolean {
+  const trackedIn = createIndexReader(place);
   const realFolder = memoise(realPath);
   const rootOf = memoise((dir) => ancestors(dir).find((folder) => statIfExists(join(folder, '.git'))));
   return (path) => {
