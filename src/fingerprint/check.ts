@@ -6,7 +6,6 @@ import { statIfExists } from '../system/files/stat.js';
 import { compare, type Comparison } from './compare.js';
 import type { Entry } from './entry.js';
 import type { Fingerprint } from './fingerprint.js';
-import { callsForClean } from './lost-outputs.js';
 import { readNotes } from './records/notes.js';
 import {
   createRecord,
@@ -19,7 +18,7 @@ import { notesPath, stampOf } from './records/store.js';
 import { callsOf } from './sources/command.js';
 import type { Dependencies } from './sources/dependencies.js';
 import { directProbes, importProbes, indirectProbes } from './sources/probes.js';
-import { findLeftovers, withoutOthersFiles } from './sources/shared-outputs.js';
+import { withoutOthersFiles } from './sources/shared-outputs.js';
 import { lookAt, type Undeclared } from './sources/undeclared.js';
 import type { Request } from './work.js';
 
@@ -108,14 +107,15 @@ async function checkOldRecord(record: OldRecord, start: Check): Promise<Check> {
 }
 
 /** The outputs without the files that other work has added to them. */
-function ownOutputs({ outputs }: Fingerprint, record: SuccessRecord, path: string, request: Request) {
+async function ownOutputs({ outputs }: Fingerprint, record: SuccessRecord, path: string, request: Request) {
   if (outputs.paths === record.outputs.paths) return outputs;
-  return { ...outputs, ...withoutOthersFiles(outputs, path, request, namesOf(record.outputs)) };
+  return { ...outputs, ...(await withoutOthersFiles(outputs, path, request, namesOf(record.outputs))) };
 }
 
 type Start = Pick<Check, 'request' | 'path' | 'fingerprint' | 'dependencies'>;
 
-async function compareWithRecord(start: Start, force: boolean): Promise<Check> {
+/** Completes a fingerprint with the undeclared files, which depend on the record, and compares the two. */
+export async function checkRecord(start: Start, force: boolean): Promise<Check> {
   const { request, path, dependencies } = start;
   const dependencyEntries = (await dependencies?.entries(start.fingerprint, request.context.baseDir)) ?? [];
 
@@ -147,27 +147,13 @@ async function compareWithRecord(start: Start, force: boolean): Promise<Check> {
   if (stored.version !== 3) return checkOldRecord(stored, check);
   const now = {
     ...withDependencies(fingerprint, check),
-    outputs: ownOutputs(fingerprint, stored, path, request),
+    outputs: await ownOutputs(fingerprint, stored, path, request),
   };
   return { ...check, ...compare(stored, now, request) };
 }
 
-/** Completes a fingerprint with the undeclared files, which depend on the record, and compares the two. */
-export async function checkRecord(start: Start, force: boolean): Promise<Check> {
-  const check = await compareWithRecord(start, force);
-  const { request, path, record, fingerprint, reasons } = check;
-  const { clean, outputs } = request.options;
-  const isAsRecorded = reasons.length === 0 && fingerprint.outputs.paths === record?.outputs.paths;
-  if (!clean || outputs.length === 0 || isAsRecorded) return check;
-  const leftovers = findLeftovers(fingerprint, path, request);
-  const { last, isRunning } = readNotes(notesPath(path));
-  const isDue = reasons.length > 0 && callsForClean(record ?? (isRunning ? undefined : last), fingerprint);
-  if (!isDue && leftovers.length === 0) return check;
-  const left = leftovers.map((name) => `the output ${name} is left from another command`);
-  return {
-    ...check,
-    reasons: reasons.length > 0 ? reasons : left,
-    needsClean: { leftovers },
-    partial: undefined,
-  };
-}
+/** Whether `clean` is on, and may find something to do. */
+export const mayNeedClean = ({ request: { options }, reasons, fingerprint, record }: Check): boolean =>
+  options.clean &&
+  options.outputs.length > 0 &&
+  (reasons.length > 0 || fingerprint.outputs.paths !== record?.outputs.paths);

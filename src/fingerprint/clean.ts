@@ -6,41 +6,73 @@ import { isInside } from '../system/files/paths.js';
 import { projectRoot } from '../system/files/project/workspace.js';
 import { removePaths } from './cache/outputs.js';
 import type { Check } from './check.js';
+import { callsForClean } from './lost-outputs.js';
 import { readNotes } from './records/notes.js';
 import { notesPath } from './records/store.js';
 import { callsOf } from './sources/command.js';
 import { configFiles } from './sources/config-files.js';
-import { withoutOthersFiles } from './sources/shared-outputs.js';
+import type { DeclaredFiles } from './sources/declared-files.js';
+import { hasCacheName } from './sources/file-kinds.js';
+import { findLeftovers, withoutOthersFiles } from './sources/shared-outputs.js';
 import { gitTests } from './sources/undeclared.js';
 
-/**
- * Deletes what the work has made and, if the check calls for that, the other outputs. It leaves `spared`, inputs,
- * files that git tracks, other work's files and any outside the project.
- */
-export async function cleanOutputs(check: Check, spared: ReadonlySet<string> = new Set()): Promise<void> {
-  const { request, path, fingerprint, needsClean } = check;
+/** Returns tests of what is never deleted: inputs, files that git tracks, and any outside the project. */
+async function createTests({ request, path }: Check) {
   const { context, disk, options } = request;
   const { baseDir } = context;
-  const { made } = readNotes(notesPath(path));
-  const others = needsClean
-    ? namesOf(withoutOthersFiles(fingerprint.outputs, path, request, needsClean.leftovers))
-    : [];
   const root = projectRoot(baseDir, disk);
   const { isTracked } = await gitTests(request);
   const isSelected = createNameTest(options.inputs);
   const { files, scriptFiles } = await callsOf(request, disk);
   const read = new Set([...configFiles(baseDir, disk), ...files, ...scriptFiles]);
-  const wasMade = new Set(made);
-
+  const made = new Set(readNotes(notesPath(path)).made);
+  /** A file that the patterns of both select may be a source, unless the work has been seen to write it. */
+  function mayBeInput(name: string): boolean {
+    const absolute = resolve(baseDir, name);
+    return (isSelected(absolute) || (read.has(absolute) && !hasCacheName(absolute))) && !made.has(name);
+  }
   function mayDelete(name: string): boolean {
     const absolute = resolve(baseDir, name);
-    // A file that the patterns of both select may be a source, unless the work has been seen to write it.
-    const mayBeInput = isSelected(absolute) || read.has(absolute);
-    return isInside(root, absolute) && (!mayBeInput || wasMade.has(name)) && !isTracked(absolute);
+    return isInside(root, absolute) && !mayBeInput(name) && !isTracked(absolute);
   }
-  removePaths(
-    [...new Set([...made, ...others])].filter((name) => !spared.has(name) && mayDelete(name)),
-    baseDir,
-  );
-  disk.drop();
+  return { mayBeInput, mayDelete };
+}
+
+/** What another form of the work has left among these outputs, and `clean` may delete. */
+export async function leftoversIn(
+  files: DeclaredFiles,
+  check: Check,
+  startsAfresh = false,
+): Promise<string[]> {
+  const leftovers = await findLeftovers(files, check.path, check.request, startsAfresh);
+  if (leftovers.length === 0) return [];
+  const { mayBeInput, mayDelete } = await createTests(check);
+  // This work goes on from the other's files, or that one is a state file that would keep the rest from being made again.
+  return leftovers.some(mayBeInput) ? [] : leftovers.filter(mayDelete);
+}
+
+export const describeLeftover = (name: string): string => `the output ${name} is left from another command`;
+
+/** Adds to a check whether the outputs have to be deleted first. */
+export async function withCleaning(check: Check): Promise<Check> {
+  const { path, record, fingerprint, reasons } = check;
+  const { last, isRunning } = readNotes(notesPath(path));
+  const isDue = reasons.length > 0 && callsForClean(record ?? (isRunning ? undefined : last), fingerprint);
+  const leftovers = await leftoversIn(fingerprint, check, isDue);
+  if (!isDue && leftovers.length === 0) return check;
+  const all = reasons.length > 0 ? reasons : leftovers.map(describeLeftover);
+  return { ...check, reasons: all, needsClean: { leftovers }, partial: undefined };
+}
+
+/** Deletes what the work has made and, if the check calls for that, the other outputs but for other work's. */
+export async function cleanOutputs(check: Check, spared: ReadonlySet<string> = new Set()): Promise<void> {
+  const { request, path, fingerprint, needsClean } = check;
+  const { made } = readNotes(notesPath(path));
+  const others = needsClean
+    ? namesOf(await withoutOthersFiles(fingerprint.outputs, path, request, needsClean.leftovers))
+    : [];
+  const { mayDelete } = await createTests(check);
+  const names = [...new Set([...made, ...others])].filter((name) => !spared.has(name) && mayDelete(name));
+  removePaths(names, request.context.baseDir);
+  request.disk.drop();
 }

@@ -64,7 +64,13 @@ async function recordSuccess(
     await writeRecord(path, { ...check.record, hasLostOutput: true });
     return warnOfRerun(check, `the work has not made the deleted output ${lost} again`, CLEAN_HINT);
   }
-  const outputs = withoutOthersFiles(fingerprint.outputs, path, request);
+  if (options.clean) {
+    // Only the run has shown whose place this work takes.
+    const { describeLeftover, leftoversIn } = await import('./clean.js');
+    const [leftover] = await leftoversIn(fingerprint, check);
+    if (leftover !== undefined) return warnOfRerun(check, describeLeftover(leftover));
+  }
+  const outputs = await withoutOthersFiles(fingerprint.outputs, path, request);
   // Parts say for themselves which outputs they require.
   if (!parts && options.outputs.length > 0 && outputs.paths === '')
     return warnOfRerun(check, 'the outputs of changed match no file');

@@ -10,7 +10,15 @@ import { count, listSome } from '../system/text/units.js';
 import { startObserver, type Observer } from '../system/observe/observer.js';
 import type { Environment } from '../system/process/environment.js';
 import { projectRoot } from '../system/files/project/workspace.js';
-import { checkRecord, FORCED, isOutdated, withDependencies, withUndeclared, type Check } from './check.js';
+import {
+  checkRecord,
+  FORCED,
+  isOutdated,
+  mayNeedClean,
+  withDependencies,
+  withUndeclared,
+  type Check,
+} from './check.js';
 import type { Review } from './edits/review.js';
 import { explainFingerprint } from './explain.js';
 import { callsOf } from './sources/command.js';
@@ -154,7 +162,8 @@ export class TrackedWork {
     }
 
     const force = this.settings.force === true || isForcedFromOutside(context.env);
-    const check = await checkRecord({ request: slot.request, path, fingerprint, dependencies }, force);
+    let check = await checkRecord({ request: slot.request, path, fingerprint, dependencies }, force);
+    if (mayNeedClean(check)) check = await (await import('./clean.js')).withCleaning(check);
     slot.check = check;
     onFingerprint?.({ ...taken, fingerprint: check.fingerprint, written: check.written });
     const { reasons, partial } = check;

@@ -15,6 +15,8 @@ export interface Manifest {
   items: Item[];
   /** Outputs that the work may or may not have made, each with its state. The entry holds only where they are so. */
   beside?: Record<string, string>;
+  /** Other work's files among the outputs, which the run has not deleted. */
+  leftAlone?: string[];
   /** The programs whose reads could not be seen. */
   unobserved: readonly string[];
   /** In the entry that the first step of a lookup finds, which has no items. */
@@ -54,6 +56,7 @@ const isManifest = having({
   duration: isCount,
   items: listOf((item) => ITEMS.some((test) => test(item))),
   beside: (states) => Object.values(Object(states) as object).every(isText),
+  leftAlone: (names) => listOf(isText)(names ?? []),
   unobserved: listOf(isText),
   lists: listOf(having({ probes: listOf(isProbe), written: listOf(isText), properties: listOf(isText) })),
 });

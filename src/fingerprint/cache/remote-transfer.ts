@@ -3,12 +3,14 @@ import { setMaxListeners } from 'node:events';
 import { createReadStream, createWriteStream, statSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { Agent, ProxyAgent, type Dispatcher } from 'undici';
+import { Client, type Dispatcher } from 'undici';
 import { isLive, say } from '../../core/output/say.js';
 import { showStatus } from '../../core/output/status-line.js';
 import { Unreachable } from '../../system/net/failure.js';
 import { proxyHeaders } from '../../system/net/http/credentials.js';
-import { portOf, proxyFor } from '../../system/net/http/proxy.js';
+import type { Request as Route } from '../../system/net/http/messages.js';
+import { forwardingProxy, proxyFor } from '../../system/net/http/proxy.js';
+import { openRoute } from '../../system/net/http/route.js';
 import { formatSize } from '../../system/text/units.js';
 import { onAbort } from '../../system/timing.js';
 import type { Request } from '../work.js';
@@ -41,7 +43,6 @@ export class Transfer {
   private total = 0;
   private idleTimer: NodeJS.Timeout | undefined;
   private readonly stop = new AbortController();
-  private readonly dispatchers: Dispatcher[] = [];
 
   constructor(
     private readonly request: Request,
@@ -97,10 +98,6 @@ export class Transfer {
       this.hasTimedOut = true;
       stop.abort(new Unreachable(timeout));
     }, timeout);
-    // A request that is still connecting does not hear of its signal.
-    stop.signal.addEventListener('abort', () => {
-      for (const dispatcher of this.dispatchers) dispatcher.destroy().catch(() => {});
-    });
     const endProgress = this.showProgress(action);
     try {
       await work();
@@ -127,21 +124,32 @@ export class Transfer {
     return () => clearInterval(timer);
   }
 
-  private dispatcherFor(url: URL): Dispatcher {
+  /** Sends one request, over a connection that is opened as `http()` opens its own. */
+  private send(url: URL, method: string, headers: Route['headers'], body?: Readable) {
+    const { signal } = this.stop;
     const proxy = proxyFor(url, undefined, this.request.context.env);
-    const connect = { signal: this.stop.signal };
-    const timeouts = { headersTimeout: 0, bodyTimeout: 0 };
-    const dispatcher = proxy
-      ? new ProxyAgent({
-          ...timeouts,
-          uri: proxy.href.replace(/^socks5h:/, 'socks5:'),
-          token: proxyHeaders(proxy)['proxy-authorization'],
-          proxyTunnel: false,
-          proxyTls: { ...connect, port: portOf(proxy) },
-        })
-      : new Agent({ ...timeouts, connect });
-    this.dispatchers.push(dispatcher);
-    return dispatcher;
+    const route: Route = { url, method, headers, proxy, tls: { verify: 'host' }, signal };
+    const client = new Client(url.origin, {
+      headersTimeout: 0,
+      bodyTimeout: 0,
+      connect(_options, done) {
+        openRoute(route, ['http/1.1']).then(
+          ({ socket }) => done(null, socket),
+          (error: Error) => done(error, null),
+        );
+      },
+    });
+    // A request that is still connecting does not hear of its signal.
+    onAbort(signal, () => {
+      client.destroy().catch(() => {});
+    });
+    const forwarder = forwardingProxy(route);
+    return client.request({
+      path: (forwarder ? url.origin : '') + url.pathname + url.search,
+      method,
+      headers: { ...headers, ...(forwarder && proxyHeaders(forwarder)) },
+      body,
+    });
   }
 
   /** Resolves to a successful response. Once a redirect leaves the server, the credentials are no longer sent. */
@@ -155,13 +163,8 @@ export class Transfer {
     url.search = this.settings.query.toString();
     for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
       this.stop.signal.throwIfAborted();
-      const response = await this.dispatcherFor(url).request({
-        origin: url.origin,
-        path: url.pathname + url.search,
-        method,
-        headers: { ...headers, 'user-agent': 'run-if', ...(authorization && { authorization }) },
-        body: openBody?.(),
-      });
+      const all = { ...headers, 'user-agent': 'run-if', ...(authorization && { authorization }) };
+      const response = await this.send(url, method, all, openBody?.());
       this.noteMovement();
       response.body.on('error', () => {}); // Whoever reads the body gets the error.
       const status = response.statusCode;

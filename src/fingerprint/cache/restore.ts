@@ -6,16 +6,18 @@ import { statesOf } from '../../system/files/contents/differences.js';
 import { withDependencies, type Check } from '../check.js';
 import type { Fingerprint } from '../fingerprint.js';
 import { noteRun, readNotes, writeNotes, type Notes } from '../records/notes.js';
+import { otherWork } from '../records/other-work.js';
 import { createRecord, hashReads, writeRecord } from '../records/record.js';
 import { notesPath } from '../records/store.js';
 import { readOutputs } from '../sources/declared-files.js';
 import { directProbes } from '../sources/probes.js';
-import { otherWork, withoutOthersFiles } from '../sources/shared-outputs.js';
+import { withoutOthersFiles } from '../sources/shared-outputs.js';
 import { distinct, lookAt, type Undeclared } from '../sources/undeclared.js';
 import { cleanOutputs } from '../clean.js';
 import { valueRead } from '../sources/variables.js';
 import { Cache, type Found } from './cache.js';
 import { firstKey, secondKey, type ReadList } from './key.js';
+import type { Manifest } from './manifest.js';
 import { checkItems, moveIn, removePaths } from './outputs.js';
 
 export interface Restored {
@@ -47,16 +49,17 @@ interface Candidate {
  * Whether a run might delete one of these outputs, which are neither in the entry nor the work's own. Only a run can
  * tell that of what a killed run has left, or another mode of the same build, unless one has left it alone before.
  */
-function mayBeLeftovers(
+async function mayBeLeftovers(
   names: readonly string[],
   notes: Notes,
+  { leftAlone = [] }: Manifest,
   { path, request, needsClean }: Check,
-): boolean {
-  const spared = new Set([...notes.foreign, ...notes.doubtful]);
+): Promise<boolean> {
+  const spared = new Set([...notes.foreign, ...notes.doubtful, ...leftAlone]);
   const unknown = new Set(names.filter((name) => !spared.has(name)));
   if (unknown.size === 0) return false;
   if (notes.isRunning && !needsClean) return true;
-  return otherWork(path, request).some(
+  return (await otherWork(path, request)).some(
     ({ isAlike, made }) => isAlike && made.some((name) => unknown.has(name)),
   );
 }
@@ -88,7 +91,7 @@ async function restoreEntry(
   const own = new Set(notes.made.filter((name) => present.has(name)));
   const surplus = [...own].filter((name) => !wanted.has(name));
   const others = [...present.keys()].filter((name) => !wanted.has(name) && !own.has(name));
-  if (mayBeLeftovers(others, notes, check)) return undefined;
+  if (await mayBeLeftovers(others, notes, manifest, check)) return undefined;
   if (request.dryRun) return restored;
 
   dropRecords();
@@ -135,7 +138,7 @@ async function restoreEntry(
   };
   const recorded = {
     ...withDependencies(fingerprint, check),
-    outputs: withoutOthersFiles(outputs, path, request),
+    outputs: await withoutOthersFiles(outputs, path, request),
   };
   await writeRecord(path, createRecord(salt, recorded, findings));
   return { ...restored, fingerprint };

@@ -1,5 +1,5 @@
 import { isAbsolute } from 'node:path';
-import { keepPaths, statesOf } from '../../system/files/contents/differences.js';
+import { keepPaths, namesOf, statesOf } from '../../system/files/contents/differences.js';
 import { withDependencies, type Check } from '../check.js';
 import type { Review } from '../edits/review.js';
 import type { SuccessRecord } from '../records/record.js';
@@ -29,11 +29,13 @@ export async function storeInCache(
   const items = itemsOf(certain, request.context.baseDir);
   if (items.length === 0 && request.options.outputs.length > 0) return;
   const beside = Object.fromEntries(statesOf(keepPaths(record.outputs, (path) => isDoubtful.has(path))));
+  const recorded = new Set(namesOf(record.outputs));
+  const leftAlone = namesOf(fingerprint.outputs).filter((path) => !recorded.has(path));
   // In another copy of the project such a link would lead back to this one.
   const link = items.find((item) => item.type === 'link' && isAbsolute(item.target));
   if (link) throw new Error(`${link.path} is a link to an absolute path`);
   const empty: Manifest = { version: 1, key: first, duration: 0, items: [], unobserved: [], lists: [] };
-  await cache.store({ ...empty, key, duration: Math.round(duration), items, beside, unobserved });
+  await cache.store({ ...empty, key, duration: Math.round(duration), items, beside, leftAlone, unobserved });
 
   const probes = fingerprint.undeclared.map(questionOf);
   const lists = new Map<string, ReadList>();

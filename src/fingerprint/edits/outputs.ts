@@ -29,6 +29,10 @@ function writtenOutputs(before: Tree, after: Tree, baseDir: string): Set<string>
   return new Set([...touchedFiles(before, after), ...behind]);
 }
 
+/** As in `main-B3xK_9aQ.js`, `main.3f2a9c1d.js` and `3f2a9c1d.js`. A wrong guess only narrows the use of a cache entry. */
+const HASH = /(?<=\w[-.])[\w-]{8,}(?=\.)|\b[\da-f]{8,}\b/g;
+const withoutHash = (name: string): string => name.replace(HASH, '#');
+
 export function sortOutputs(
   { record, request, fingerprint: before }: Check,
   after: Fingerprint,
@@ -51,9 +55,14 @@ export function sortOutputs(
   const wereDoubtful = new Set(notes.doubtful);
   // An incremental tool leaves alone what a run by hand has made. One that writes all of its files again does not.
   const wouldWriteAll = written.size > 0 && !kept.some((name) => made.has(name)) && !inputs.has('was added');
+  // A bundler that puts a hash into its names leaves the files with the old names behind.
+  const earlier = new Set(namesOf(before.outputs));
+  const newNames = new Set([...written].filter((name) => !earlier.has(name)).map(withoutHash));
+  const mayBeRenamed = (name: string): boolean =>
+    inputs.has('was added') ? newNames.has(withoutHash(name)) : newNames.size > 0;
   function isDoubtful(name: string): boolean {
     if (wereDoubtful.has(name)) return true;
-    if (made.has(name)) return inputs.has('was deleted') || edited.has(name);
+    if (made.has(name)) return inputs.has('was deleted') || edited.has(name) || mayBeRenamed(name);
     return !(isForeign(name) && wouldWriteAll);
   }
   return { ...ownership, doubtful: kept.filter(isDoubtful) };

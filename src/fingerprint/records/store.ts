@@ -16,11 +16,12 @@ import { findPackageDir } from '../../system/files/project/package-json.js';
 import { relativeName, resolvePath } from '../../system/files/paths.js';
 import { fileFault, isAbsent } from '../../system/files/stat.js';
 import { uniqueSuffix } from '../../system/files/write.js';
+import { orElse } from '../../system/or-else.js';
 import { hashValues } from '../entry.js';
 import { describeOptions } from '../options.js';
 import type { Request } from '../work.js';
 
-type Place = Pick<Request, 'context' | 'disk'>;
+type Place = Pick<Request, 'disk'> & { context: Pick<Request['context'], 'baseDir' | 'env'> };
 
 export function storeDir({ context: { baseDir, env }, disk }: Place): string {
   if (env.RUN_IF_CACHE_DIR) return resolvePath(baseDir, env.RUN_IF_CACHE_DIR);
@@ -47,6 +48,12 @@ export const NOTES_ENDING = '.notes.json';
 /** Outside the work's folder, which a run may empty. */
 export const notesPath = (record: string): string =>
   `${dirname(record)}.${basename(record, '.json')}${NOTES_ENDING}`;
+
+/** The notes of all the work in a store, which need not exist. */
+export const notesIn = (store: string): string[] =>
+  orElse(() => readdirSync(store), [])
+    .filter((name) => name.endsWith(NOTES_ENDING))
+    .map((name) => join(store, name));
 
 export const recordOfNotes = (notes: string): string =>
   `${join(dirname(notes), ...basename(notes, NOTES_ENDING).split('.'))}.json`;

@@ -303,6 +303,31 @@ test('a proxy is used, for plain HTTP and as a tunnel', async (t) => {
   t.regex(forwarding.requests[0].url, /^http:\/\/app\.test\/v8\//);
 });
 
+test('a SOCKS proxy is used', async (t) => {
+  const port = Number(new URL((await startServer(t)).url).port);
+  const proxy = net.createServer((socket) =>
+    socket
+      .on('error', () => {})
+      .once('data', () => {
+        socket.write(Buffer.from([5, 0]));
+        socket.once('data', () => {
+          socket.write(Buffer.from([5, 0, 0, 1, 0, 0, 0, 0, 0, 0]));
+          socket.pipe(net.connect(port, '127.0.0.1').on('error', () => {})).pipe(socket);
+        });
+      }),
+  );
+  const env = {
+    ...WRITE,
+    all_proxy: `socks5h://127.0.0.1:${await listen(t, proxy)}`,
+    no_proxy: '',
+    NO_PROXY: '',
+  };
+  t.deepEqual(
+    [await build(t, 'http://app.test', env), await build(t, 'http://app.test', env)],
+    [RAN, RESTORED],
+  );
+});
+
 test('credentials in the URL are sent, and not shown', async (t) => {
   const seen = new Set();
   const url = await serve(t, ({ headers }, response) => {
