@@ -45,12 +45,16 @@ function changedUndeclared(record: SuccessRecord, { undeclared }: Fingerprint): 
   return undeclared.flatMap((now) => describeChange(before.get(keyOf(now)), now) ?? []);
 }
 
-/** A single file that is declared beside a folder or a glob is a config, which bears on all the others. */
+/** Tools look for these in every folder. Other JSON and YAML files among the inputs are mostly data. */
+const NESTED_CONFIG = /(^|\/)(\.[^/]+|[^/]+\.conf(ig)?\.[^/]+|([jt]sconfig[^/]*|package)\.json)$/;
+
+/** A config bears on all the other inputs. So does a single file that is declared beside a folder or a glob. */
 function touchesConfig(
   touched: ReadonlySet<string>,
   now: Fingerprint,
   { options, context }: Request,
 ): boolean {
+  if (options.implicit && [...touched].some((path) => NESTED_CONFIG.test(path))) return true;
   const spelt = new Set(
     options.inputs.flatMap(({ dir, includes }) =>
       includes.map((name) => relativeName(context.baseDir, resolvePath(dir, name))),

@@ -8,12 +8,9 @@ import type { Fingerprint } from '../fingerprint.js';
 import { compareFiles } from '../lost-outputs.js';
 import type { Notes } from '../records/notes.js';
 import type { Tree } from '../sources/declared-files.js';
-import { touchedFiles } from './stamps.js';
+import { TICK_MS, touchedFiles } from './stamps.js';
 
 export type Ownership = Pick<Notes, 'made' | 'foreign' | 'doubtful'>;
-
-/** A file system's clock may be this far behind. */
-const TICK_MS = 20;
 
 /** Links and empty folders have no stamps, so their own times are asked. What lies behind a link belongs to it. */
 function writtenOutputs(before: Tree, after: Tree, baseDir: string): Set<string> {

@@ -11,6 +11,9 @@ import { storeDir } from '../records/store.js';
 import type { Tree } from '../sources/declared-files.js';
 import type { Request } from '../work.js';
 
+/** A file system's clock may be this far behind. */
+export const TICK_MS = 20;
+
 const MANIFESTS = ['package.json', ...LOCKFILES];
 
 /** Package managers write these again with the same bytes. */

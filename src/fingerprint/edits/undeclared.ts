@@ -1,8 +1,9 @@
 // Sorts what happened to the undeclared files during a run into the work's own writes and somebody else's edits.
 import { DiskView } from '../../system/files/disk-view.js';
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import type { Observed } from '../../system/observe/observer.js';
 import { ancestors, isInside, relativeName } from '../../system/files/paths.js';
+import { projectRoot } from '../../system/files/project/workspace.js';
 import { stampText } from '../../system/files/stat.js';
 import type { Check } from '../check.js';
 import type { Notes } from '../records/notes.js';
@@ -22,6 +23,7 @@ import {
   createLister,
   describeChange,
   distinct,
+  gitTests,
   inCacheTest,
   keyOf,
   lookAt,
@@ -31,7 +33,7 @@ import {
   type Undeclared,
 } from '../sources/undeclared.js';
 import type { Request } from '../work.js';
-import { isManifest, mayChangeTest } from './stamps.js';
+import { isManifest, mayChangeTest, TICK_MS } from './stamps.js';
 
 /** The undeclared files as the work starts. */
 export interface Start {
@@ -103,19 +105,31 @@ async function findWritten(
   const isOutput = mayChangeTest(request, []);
   const isInProject = projectFileTest(request);
   const isInCache = await inCacheTest(request);
-  // A file that counted and that the work read before it wrote it, as a formatter does, goes on counting.
-  const isRewritten = (path: string): boolean =>
-    counted.has(path) && observed?.readFirst.has(path) === true && !isInCache(path);
+  const { isIgnored } = await gitTests(request);
+  const isInRepository = request.disk.statIfAllowed(join(projectRoot(baseDir, request.disk), '.git'));
+  const mayBeSource = (path: string): boolean =>
+    counted.has(path) ||
+    /^\.env\b/.test(basename(path)) ||
+    (isInRepository !== undefined && !isIgnored(path, false));
+  // A file that the work looks for before it writes it counts: a formatter's source, a snapshot, or a default.
+  const isConsulted = (path: string): boolean =>
+    observed?.soughtFirst.has(path) === true &&
+    request.disk.statIfAllowed(path)?.isFile() === true &&
+    !isInCache(path) &&
+    mayBeSource(path);
   // A cache stays the work's own through the runs that have nothing to add to it.
   const isStillWritten = (path: string): boolean =>
     (start.stamps.get(path) !== undefined && isInCache(resolve(baseDir, path))) ||
     stampAt(path, request) !== start.stamps.get(path) ||
     request.disk.list(resolve(baseDir, path)) !== undefined;
   const paths = [
-    ...calls.targets,
+    // A redirect in a branch that was not taken has written nothing.
+    ...calls.targets.filter(
+      (path) => !request.disk.statIfAllowed(path) || changedSince(path, start.time - TICK_MS, request),
+    ),
     ...everyNamedPath(calls, request).filter((path) => !start.named.has(path)),
     ...notes.written.filter(isStillWritten).map((path) => resolve(baseDir, path)),
-    ...[...(observed?.writes ?? [])].filter((path) => !isRewritten(path)),
+    ...[...(observed?.writes ?? [])].filter((path) => !isConsulted(path)),
   ];
   return new Set(paths.filter((path) => isInProject(path) && !isOutput(path) && !isInside(path, baseDir)));
 }
@@ -160,7 +174,10 @@ export async function lookAfter(
     ...start.undeclared,
     ...(await directProbes(request, written)),
     ...seenNow,
-    ...importProbes(unobserved, request),
+    ...importProbes(
+      [...unobserved, ...[...(observed?.unseenScripts ?? [])].filter(projectFileTest(request))],
+      request,
+    ),
   ];
   const kept = probes.filter((probe) => !isOwnProbe(probe));
   const found = await lookAt(kept, request, written, start.undeclared);
@@ -224,7 +241,10 @@ export async function lookAfter(
     )
       continue;
     const edit = findEdit(now, absolute);
-    if (edit !== undefined) edits.set(now.path, edit);
+    if (edit === undefined) continue;
+    // A temporary folder has a new name each time, so it stands for the files that were in it.
+    const gone = ancestors(absolute).findLast((one) => !request.disk.statIfAllowed(one));
+    edits.set(gone === undefined ? now.path : relativeName(baseDir, gone), edit);
   }
 
   // A run on all the files looks again for whatever is missing and still matters.

@@ -4,6 +4,7 @@ import { DiskView } from '../../system/files/disk-view.js';
 import { readText } from '../../system/files/project/own-modules.js';
 import { isInside } from '../../system/files/paths.js';
 import { projectRoot } from '../../system/files/project/workspace.js';
+import { isScript } from './file-kinds.js';
 import { patternOf, readingsOf, withoutUnknownStart, type Pattern } from './path-words.js';
 import { findScripts, SELECTS_PACKAGE } from './scripts.js';
 import { commandsIn, wordsAfter, type SimpleCommand } from './words.js';
@@ -40,7 +41,6 @@ const RUNS_FIRST_ARGUMENT = /^(node|(ba|da|z)?sh|python3?|source|\.)$/;
 const SHELL = /^((ba|da|z)?sh|source|\.)$/;
 const SCRIPT_FILE = /\.([cm]?[jt]sx?|sh|bash|zsh|py|rb|pl|ps1|mk)$/i;
 const SHELL_SCRIPT = /\.(sh|bash|zsh|ps1|cmd|bat|mk)$|^[a-z]+file$/i;
-const JAVASCRIPT = /\.[cm]?[jt]sx?$/;
 const CMD_PREFIX = /^(call|cmd(\.exe)?|\/[a-z])$/i;
 /** Larger files are programs, or bundles that the work is about. */
 const MAX_SCRIPT_SIZE = 1024 * 1024;
@@ -182,8 +182,8 @@ class CallFinder {
   /** A program may read a file that is named after it, as make does its Makefile. */
   private filesNamedAfter(program: string, dir: string): string[] {
     const name = `${basename(program).toLowerCase()}file`;
-    const spellings = [name, name.charAt(0).toUpperCase() + name.slice(1)];
-    return program === '' ? [] : spellings.filter((one) => this.disk.list(dir)?.has(one));
+    const names = program === '' ? [] : [...(this.disk.list(dir)?.keys() ?? [])];
+    return names.filter((one) => one.toLowerCase().replace(/^gnu/, '') === name);
   }
 
   /** Adds what a word stands for, and returns the files that it names without a wildcard. */
@@ -213,7 +213,7 @@ class CallFinder {
     const isTooLarge = (this.disk.statIfAllowed(path)?.size ?? 0) > MAX_SCRIPT_SIZE;
     if (isTooLarge || this.scriptFiles.has(path) || /[\\/]node_modules[\\/]/.test(path)) return;
     this.scriptFiles.add(path);
-    if (JAVASCRIPT.test(path)) return;
+    if (isScript(path)) return;
     const text = readText(path);
     if (isGivenToShell || SHELL_SCRIPT.test(basename(path)) || /^#!.*sh\b/.test(text))
       this.reach(text, [cwd, dirname(path)]);

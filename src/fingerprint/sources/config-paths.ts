@@ -96,7 +96,7 @@ export async function pathsNamedByConfigs(
   configs: readonly string[],
   baseDir: string,
   disk: DiskView,
-): Promise<NamedPaths> {
+): Promise<NamedPaths & { modules: string[] }> {
   const own = findPackageDir(baseDir, disk) ?? baseDir;
   const root = findWorkspaceRoot(baseDir, disk);
   const members = root === undefined || root === own ? [] : await workspaceMembers(root, disk);
@@ -105,10 +105,11 @@ export async function pathsNamedByConfigs(
     others.some((dir) => isInside(dir, path) || isInside(path, dir));
 
   const pending = new Set(configs);
-  const modules = configs.filter(
+  const inCode = configs.filter(
     (file) => /\.[cm]?[jt]s$/.test(file) && !NAMES_NO_INPUTS.test(basename(file)),
   );
-  const paths = new Set(sourcesOnDisk(modules).keys());
+  const modules = [...sourcesOnDisk(inCode).keys()];
+  const paths = new Set(modules);
   const patterns: Pattern[] = [];
   for (const file of pending) {
     const named = disk.remember('named paths', file, () => readConfig(file, disk));
@@ -130,5 +131,5 @@ export async function pathsNamedByConfigs(
       else if (disk.statIfAllowed(namesake)?.isFile()) pending.add(namesake);
     }
   }
-  return { paths: [...paths], patterns };
+  return { paths: [...paths], patterns, modules };
 }

@@ -1,5 +1,5 @@
 // What Node programs were seen to read. Observation only ever adds to what counts.
-import { basename, dirname, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { createNameTest } from '../../system/files/select/fileset-rules.js';
 import { pathsOf } from '../../system/files/select/listing.js';
 import { isUnderObserver, tellObservers, type Observed } from '../../system/observe/observer.js';
@@ -55,9 +55,24 @@ export function observedProbes(observed: Observed, request: Request, { inputs }:
       .map((path) => probeOf(path, kind, 'seen to be read', request));
   // Tools list the package's folder and its parents to find their configs, which count anyway.
   const isAround = (path: string): boolean => isInside(path, own) || path === context.baseDir;
+  // One that goes on into the subfolders is after sources, and would find a new folder of them.
+  const walked = new Set(
+    [...observed.listings].filter((path) => !isAround(path)).map((path) => dirname(path)),
+  );
+  const isWalked = (path: string): boolean => isAround(path) && isInside(own, path) && walked.has(path);
+  // Node reads the nearest package.json for a script's type, and not through `fs`.
+  const manifests = [...observed.reads]
+    .filter((path) => path.endsWith('.js'))
+    .flatMap((path) => findPackageDir(dirname(path), disk) ?? [])
+    .map((dir) => join(dir, 'package.json'));
+  const made = [...observed.soughtFirst].filter((path) => disk.statIfAllowed(path)?.isFile());
   const scopeOf = listingScopes(observed, request);
   return [
-    ...probes(observed.reads, 'contents', (path) => !declared.has(path)),
+    ...probes(new Set([...observed.reads, ...manifests, ...made]), 'contents', (path) => !declared.has(path)),
+    ...probes(observed.listings, 'listing', (path) => isWalked(path) && !isSelected(path)).map((probe) => ({
+      ...probe,
+      includes: 'sources' as const,
+    })),
     ...probes(observed.listings, 'listing', (path) => !isAround(path) && !isSelected(path)).map((probe) => ({
       ...probe,
       includes: scopeOf(resolve(context.baseDir, probe.path)),

@@ -8,6 +8,7 @@ import { findPackageDir, readManifest, type Manifest } from '../../system/files/
 import { findLockfiles, findWorkspaceRoot, workspaceMembers } from '../../system/files/project/workspace.js';
 import { sha256, type Entry } from '../entry.js';
 import type { Request } from '../work.js';
+import { configFolders } from './config-files.js';
 import { isDoc } from './file-kinds.js';
 
 function hashLockfile(path: string): string {
@@ -56,6 +57,12 @@ export function installedFiles(baseDir: string, disk: DiskView): string[] {
       );
     });
 }
+
+/** A patching tool edits packages after the package manager has noted what it installed. */
+export const patchFolders = (baseDir: string, disk: DiskView): string[] =>
+  configFolders(baseDir, disk)
+    .filter((dir) => dependenciesIn(readManifest(dir, disk)).some((name) => name.includes('patch')))
+    .map((dir) => join(dir, 'patches'));
 
 /** The folder that a dependency's version names, as `link:../lib` does. */
 function folderInVersion(name: string, from: string, disk: DiskView): string | undefined {

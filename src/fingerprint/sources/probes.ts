@@ -13,7 +13,7 @@ import { pathsNamedByConfigs } from './config-paths.js';
 import type { DeclaredFiles } from './declared-files.js';
 import type { MadeFiles } from './dependencies.js';
 import { hasCacheName, isCacheName, isNoise } from './file-kinds.js';
-import { installedFiles, linkedPackages } from './packages.js';
+import { installedFiles, linkedPackages, patchFolders } from './packages.js';
 import { matchesName, type Pattern } from './path-words.js';
 import {
   cacheTest,
@@ -70,7 +70,7 @@ export function namedPaths(
 /** The paths that each check finds afresh: those that the command names, and the configs. */
 export async function directProbes(request: Request, written: readonly string[]): Promise<Probe[]> {
   const calls = await callsOf(request, request.disk);
-  const isOwn = ownFileTest(request, [...written, ...calls.targets]);
+  const isOwn = ownFileTest(request, written);
   const probes = (paths: readonly string[], rule: Rule, kind: Probe['kind'] = 'contents'): Probe[] =>
     paths.filter((path) => !isOwn(path)).map((path) => probeOf(path, kind, rule, request));
   const scripts = probes(calls.scriptFiles, 'named by the command');
@@ -121,9 +121,8 @@ export async function indirectProbes(
   const isOwn = ownFileTest(request, written);
   const isDeclared = createNameTest(options.inputs, disk);
   const isInProject = projectFileTest(request);
-  const probes = installedFiles(baseDir, disk).map((path) =>
-    probeOf(path, 'contents', 'installed packages', request),
-  );
+  const installed = [baseDir, ...calls.workingDirs].flatMap((dir) => installedFiles(dir, disk));
+  const probes = installed.map((path) => probeOf(path, 'contents', 'installed packages', request));
 
   const entered = new Set<string>();
   /** Adds a file, or a folder with all that is in it. With a pattern, only the files that match count. */
@@ -152,6 +151,8 @@ export async function indirectProbes(
     for (const pattern of patterns) if (isWanted(pattern.dir)) add(pattern.dir, rule, pattern);
   }
 
+  for (const dir of patchFolders(baseDir, disk)) add(dir, 'installed packages');
+
   // A check tells caches by their names alone, so add those that git tracks.
   const inCommand = namedPaths(calls, request, isCache);
   const around = configsFor(calls, request, isCache);
@@ -178,6 +179,9 @@ export async function indirectProbes(
     const isPackage = disk.statIfAllowed(join(path, 'package.json')) !== undefined;
     add(path, isPackage ? 'linked package' : 'named by a config');
   }
+  // Even among the inputs, a config's module bears on all the others.
+  for (const path of named.modules.filter((one) => isDeclared(one) && !isOwn(one)))
+    probes.push(probeOf(path, 'contents', 'named by a config', request));
   addMatches(named.patterns, 'named by a config');
   addMatches(
     calls.patterns.filter(({ isDeep }) => isDeep),

@@ -3,14 +3,15 @@ import { readFileSync, type Stats } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { createEntryFilter, createNameTest } from '../../system/files/select/fileset-rules.js';
 import type { ListedFolder } from '../../system/files/select/listing.js';
-import { ancestors, isInside } from '../../system/files/paths.js';
+import { ancestors, isInside, relativeName } from '../../system/files/paths.js';
 import { hashOf } from '../../system/files/contents/snapshot.js';
 import { isAtRest, stampText } from '../../system/files/stat.js';
+import { orElse } from '../../system/or-else.js';
 import { createPacer, type Pacer } from '../../system/timing.js';
 import { mayChangeTest } from '../edits/stamps.js';
 import { hashValues } from '../entry.js';
 import type { Request } from '../work.js';
-import { isCacheName, isDoc, isNoise } from './file-kinds.js';
+import { isCacheName, isDoc, isNoise, isScript } from './file-kinds.js';
 
 export type Rule =
   | 'config file'
@@ -27,8 +28,11 @@ export interface Probe {
   /** `presence` asks only whether it is a file, a folder or absent. */
   kind: 'contents' | 'presence' | 'listing';
   rule: Rule;
-  /** What a listing includes that it would leave out. `all files` adds caches and logs to the ignored ones. */
-  includes?: 'ignored files' | 'all files';
+  /**
+   * What a listing includes, where that is not all that git leaves unignored. `sources` are only the folders and
+   * scripts among those. `all files` adds caches and logs to the ignored ones.
+   */
+  includes?: 'sources' | 'ignored files' | 'all files';
 }
 
 export interface Undeclared extends Probe {
@@ -44,7 +48,7 @@ export const keyOf = ({ kind, path, includes }: Probe): string => `${includes ??
 
 /** Of two probes of one path, the one with more detail notices all that the other does. */
 export const detailOf = ({ kind, includes }: Probe): number =>
-  ['presence', 'contents', 'listing', 'ignored files', 'all files'].indexOf(includes ?? kind);
+  ['presence', 'contents', 'sources', 'listing', 'ignored files', 'all files'].indexOf(includes ?? kind);
 
 /** A probe without its answer. */
 export const questionOf = ({ path, kind, rule, includes }: Probe): Probe =>
@@ -110,9 +114,11 @@ function createEntryLister(request: Request, written: readonly string[]) {
   const isDeclared = createNameTest(request.options.inputs);
   // Most entries are inputs, and testing each one's whole path would take longer than the scan.
   const withoutInputs = createEntryFilter(request.options.inputs);
-  return (dir: string, { rule }: Listing) =>
-    withoutInputs(dir, request.disk.list(dir)?.values() ?? []).filter(({ name }) => {
+  return (dir: string, { rule, includes }: Listing) =>
+    withoutInputs(dir, request.disk.list(dir)?.values() ?? []).filter((entry) => {
+      const { name } = entry;
       const path = join(dir, name);
+      if (includes === 'sources' && entry.isFile() && !isScript(name)) return false;
       if (isDeclared(path) || isNoise(name) || isOwn(path, rule)) return false;
       return rule !== 'linked package' || !isDoc(name);
     });
@@ -129,7 +135,7 @@ export async function createLister(request: Request, written: readonly string[])
     return entriesIn(dir, listing)
       .filter((entry) => {
         const path = join(dir, entry.name);
-        const includes = entry.isDirectory() ? undefined : listing.includes;
+        const includes = entry.isDirectory() || listing.includes === 'sources' ? undefined : listing.includes;
         if (includes !== 'all files' && isCache(path)) return false;
         return includes !== undefined || keepsIgnored || !isIgnored(path, entry.isDirectory());
       })
@@ -147,10 +153,20 @@ function hashManifest(path: string): string | undefined {
   }
 }
 
-async function hashContents(path: string, { size }: Stats, pacer: Pacer): Promise<string> {
+async function hashContents(path: string, { size, mode }: Stats, pacer: Pacer): Promise<string> {
   const manifest = basename(path) === 'package.json' ? hashManifest(path) : undefined;
   // The work cannot read such a file either, and does not mind.
-  return manifest ?? (await hashOf(path, size, { pacer }).catch(() => 'unreadable'));
+  const hash = manifest ?? (await hashOf(path, size, { pacer }).catch(() => 'unreadable'));
+  return mode & 0o100 ? `${hash} executable` : hash;
+}
+
+/** Node and the bundlers look at a path that leads through a link, and read only the real one. */
+function withTarget(state: string, path: string, { context: { baseDir }, disk }: Request): string {
+  const real = orElse(
+    () => relativeName(disk.realPath(baseDir), disk.realPath(resolve(baseDir, path))),
+    path,
+  );
+  return real === path ? state : hashValues(state, real);
 }
 
 const NO_NAMES = hashValues([]);
@@ -184,13 +200,15 @@ export async function lookAt(
     const answer: Undeclared = { ...probe, state: ABSENT };
     const before = known.get(keyOf(probe));
     if (stats) answer.state = stats.isDirectory() ? 'folder' : 'file';
+    if (kind === 'presence' && stats) answer.state = withTarget(answer.state, path, request);
     if (kind === 'listing' && stats?.isDirectory()) {
       entriesIn ??= createEntryLister(request, written);
       answer.stamp = hashValues(entriesIn(absolute, probe).map((entry) => [entry.name, entry.isDirectory()]));
       if (before?.stamp === answer.stamp) answer.state = before.state;
       else {
         namesIn ??= await createLister(request, written);
-        answer.state = hashValues(namesIn(absolute, probe));
+        const isFolder = (name: string): unknown => disk.list(absolute)?.get(name)?.isDirectory();
+        answer.state = hashValues(namesIn(absolute, probe).map((name) => [name, isFolder(name)]));
       }
     }
     if (kind === 'contents' && stats?.isFile()) {

@@ -5,8 +5,8 @@ import type { Event } from './in-process/tools.js';
 /** Paths are absolute. */
 export interface Observed {
   reads: Set<string>;
-  /** The files that were read before anything wrote them. */
-  readFirst: Set<string>;
+  /** The paths that were written after they had been read, or looked for in vain. */
+  soughtFirst: Set<string>;
   /** The paths that were looked up, by whether they were there. */
   found: Set<string>;
   missing: Set<string>;
@@ -23,6 +23,8 @@ export interface Observed {
   addons: Set<string>;
   /** The programs and lines that were started without the preload. A worker goes by `node`. */
   unseen: Set<string>;
+  /** The scripts among their words. */
+  unseenScripts: Set<string>;
 }
 
 type Line = [event: Event, pid: number, text: string];
@@ -45,7 +47,7 @@ export function parseLog(log: string, respell: (path: string) => string): Observ
     sets.set(event, set);
     return set;
   }
-  const readFirst = new Set<string>();
+  const soughtFirst = new Set<string>();
   for (const [event, pid, given] of lines) {
     const text = respell(given);
     // A package manager looks at every package of a workspace in order to run one script.
@@ -53,14 +55,15 @@ export function parseLog(log: string, respell: (path: string) => string): Observ
       ['found', 'missing', 'list'].includes(event) || (event === 'read' && basename(text) === 'package.json');
     if (isSearch && managers.has(pid)) continue;
     if (event === 'remove' && (all('read').has(text) || all('write').has(text))) continue;
-    if (event === 'read' && !all('write').has(text)) readFirst.add(text);
+    const isFirstWrite = event === 'write' && !all('write').has(text);
+    if (isFirstWrite && (all('read').has(text) || all('missing').has(text))) soughtFirst.add(text);
     all(event).add(text);
   }
   const seenWorkers = new Set(linesOf('in worker').map(([, pid, id]) => `${pid} ${id}`));
   if (linesOf('worker').some(([, pid, id]) => !seenWorkers.has(`${pid} ${id}`))) all('unseen').add('node');
   return {
     reads: all('read'),
-    readFirst,
+    soughtFirst,
     found: all('found'),
     missing: all('missing'),
     listings: all('list'),
@@ -72,5 +75,6 @@ export function parseLog(log: string, respell: (path: string) => string): Observ
     lines: all('line'),
     addons: all('addon'),
     unseen: all('unseen'),
+    unseenScripts: all('unseen script'),
   };
 }

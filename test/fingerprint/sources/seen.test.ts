@@ -1,3 +1,4 @@
+import { chmodSync } from 'node:fs';
 import test from 'ava';
 import { changed, createContext } from '../../../src/index.js';
 import { project } from '../../helpers/files.js';
@@ -165,4 +166,124 @@ posix('the variables of an inner run count for the outer one, also when the inne
   t.is(await status({ API: '2' }), 'ran');
   t.is(await status({ API: '2', KEY_A: '1' }), 'ran');
   t.is(await status({ API: '2', KEY_A: '1' }), 'skipped');
+});
+
+const WALK = `(function walk(dir) {
+  for (const one of fs.readdirSync(dir, { withFileTypes: true }))
+    if (one.isDirectory() && !/^[.]|node_modules/.test(one.name)) walk(dir + '/' + one.name);
+})('.');`;
+
+seen("a program that walks the package's folder would find a new folder or script in it", {
+  make: repository,
+  files: { '.gitignore': 'node_modules\ncoverage' },
+  code: WALK,
+  counts: ['e2e/a.test.js', 'new.test.js'],
+  harmless: ['notes.txt', 'coverage/index.html'],
+});
+
+seen("a program that only lists the package's folder is after its config", {
+  code: "fs.readdirSync('.')",
+  harmless: ['e2e/a.test.js', 'new.js'],
+});
+
+seen("Node's test runner would find a new test", {
+  files: { 'test/old.js': '' },
+  line: 'node --test > /dev/null',
+  counts: ['test/new.js', 'e2e/a.test.js'],
+});
+
+seen('a source that the work mends or makes executable, and a snapshot or default that it adds, count', {
+  make: repository,
+  files: { '.gitignore': 'node_modules\nstate\n.env', 'lib/messy.js': '', 'bin/cli.js': '', state: '' },
+  code: `if (fs.readFileSync('lib/messy.js', 'utf8') === '') fs.writeFileSync('lib/messy.js', ';');
+    fs.chmodSync('bin/cli.js', 0o755);
+    for (const name of ['lib/a.snap', '.env']) fs.existsSync(name) ? fs.readFileSync(name) : fs.writeFileSync(name, '');
+    fs.writeFileSync('state', fs.readFileSync('state') + '.');
+    fs.writeFileSync('lib/report', '');`,
+  counts: ['lib/messy.js', 'bin/cli.js', 'lib/a.snap', '.env'],
+  harmless: ['state', 'lib/report'],
+});
+
+seen('a redirect that is not reached hides no file', {
+  files: { 'data/schema': '', '.env': '' },
+  code: "fs.readFileSync('data/schema')",
+  line: 'node tool.cjs > result.json || echo > data/schema; [ -f .env ] || echo > .env',
+  counts: ['data/schema', '.env'],
+  harmless: ['result.json'],
+});
+
+seen('a script that a child runs without our variables counts, with its imports', {
+  files: { 'bin/cli.js': "require('./part.js')", 'bin/part.js': '' },
+  code: "require('child_process').execFileSync(process.execPath, ['bin/cli.js'], { env: {} })",
+  counts: ['bin/cli.js', 'bin/part.js'],
+});
+
+seen('the packages of a folder in which a command runs count, and so do patches', {
+  files: {
+    'package.json': { devDependencies: { 'patch-package': '*' } },
+    'web/package.json': {},
+    'web/node_modules/.package-lock.json': '{}',
+  },
+  line: 'cd web && true',
+  counts: ['web/node_modules/.package-lock.json', 'patches/a+1.0.0.patch', 'patches/a+1.0.0.patch'],
+});
+
+for (const [title, files, line, change, reason] of [
+  [
+    'a link to a folder of modules gets another target',
+    { 'brand/a/i.js': '', 'brand/b/i.js': '', ...tool("require('./brand/current/i.js')") },
+    'node tool.cjs',
+    (p) => (p.remove('brand/current'), p.link('brand/current', 'b')),
+    'brand/current',
+  ],
+  [
+    "the type in a script's own package.json changes",
+    { 'tools/package.json': {}, 'tools/b.js': '' },
+    'node tools/b.js',
+    (p) => p.write('tools/package.json', { type: 'module' }),
+    'tools/package.json changed',
+  ],
+  [
+    'a listed file becomes a folder',
+    { 'd/x': '', ...tool("fs.readdirSync('d')") },
+    'node tool.cjs',
+    (p) => (p.remove('d/x'), p.write('d/x/y')),
+    'added to or deleted from d',
+  ],
+  [
+    'a script becomes executable',
+    { 'b.sh': '' },
+    'sh b.sh',
+    (p) => chmodSync(p.path('b.sh'), 0o755),
+    'b.sh changed',
+  ],
+  [
+    'a GNUmakefile is edited',
+    { GNUmakefile: '' },
+    'make() { :; }; make',
+    (p) => p.write('GNUmakefile', '#'),
+    'GNUmakefile',
+  ],
+]) {
+  posix(`the work runs after ${title}`, async (t) => {
+    const p = project(t, { ...FILES, ...files });
+    p.link('brand/current', 'a');
+    await rerunsAfter(
+      t,
+      () => runOne(p, changed('src'), line),
+      () => change(p),
+      reason,
+    );
+  });
+}
+
+posix('files in a temporary folder of the project do not keep the work from being recorded', async (t) => {
+  const p = project(t, {
+    ...FILES,
+    'b.sh': 'd=$(mktemp -d ./build.XXXXXX); : > $d/a.js; node $d/a.js; rm -r $d',
+  });
+  const status = async () => (await runOne(p, changed('src'), 'sh b.sh')).status;
+  await status();
+  await status();
+  t.is(await status(), 'skipped');
 });

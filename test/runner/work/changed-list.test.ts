@@ -147,3 +147,15 @@ test("a task's shell line and a gulp task get it", async (t) => {
     t.regex(stderr, /running (default|lint): src\/b changed/);
   }
 });
+
+for (const config of ['src/.lintrc', 'src/tsconfig.json', 'src/rules.js']) {
+  test(`the list is all the files after an edit to the config ${config}`, async (t) => {
+    const p = project(t, { ...FILES, 'lint.config.js': "require('./src/rules.js')", [config]: '' });
+    let list;
+    const lint = () => runOne(p, changed('src'), (_, scope) => void (list = scope.changed));
+    await lint();
+    p.write(config, ' ');
+    await lint();
+    t.deepEqual(list.toSorted(), [config, 'src/a', 'src/b'].sort());
+  });
+}

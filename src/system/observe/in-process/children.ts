@@ -3,7 +3,7 @@ import type * as ChildProcesses from 'node:child_process';
 import type * as Channels from 'node:diagnostics_channel';
 import type * as Threads from 'node:worker_threads';
 import type { ConflictTest } from './conflicts.js';
-import type { Tools } from './tools.js';
+import type { Paths, Tools } from './tools.js';
 
 type Variables = NodeJS.ProcessEnv;
 
@@ -19,6 +19,7 @@ export function watchChildren(
     [env.npm_command, env.npm_lifecycle_event, env.npm_package_json].join();
   const ownKey = runKey(process.env);
 
+  const { resolve } = load('path') as Paths;
   const cwd = process.cwd.bind(process);
   const withoutOption = (options = ''): string => options.replace(option, '').trim();
   const withOption = (options?: string): string => `${option} ${withoutOption(options)}`.trim();
@@ -48,6 +49,8 @@ export function watchChildren(
     const canLoad = !texts.some((text) => conflicts(text, dirs)) && fs.existsSync(preload);
     if (!canLoad || !env[variable]) {
       log('unseen', line || program);
+      for (const word of line ? line.split(/[\s"';&|]+/) : words)
+        if (/\.[cm]?[jt]sx?$/.test(word)) log('unseen script', resolve(...dirs, word));
       return given.includes(option) ? withoutOption(given) : undefined;
     }
     // Ours goes first, below Yarn's virtual file system.

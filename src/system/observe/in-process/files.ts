@@ -77,7 +77,9 @@ export function watchFiles({ load, fs, roots, log, before }: Tools): Note {
   };
 
   const entriesOf = (path: string): Fs.Dirent[] =>
-    fs.readdirSync(path, { withFileTypes: true }).filter(({ name }) => name !== 'node_modules');
+    fs
+      .readdirSync(path, { withFileTypes: true })
+      .filter(({ name }) => name !== 'node_modules' && name !== '.git');
 
   function listAll(path: string): void {
     if (note('list', path) !== 'folder') return;
@@ -202,5 +204,7 @@ export function watchFiles({ load, fs, roots, log, before }: Tools): Note {
     if (noted.has(`write${absolute(path)}`)) return;
     if (note('read', path) === 'file') note('write', path);
   });
+  // Node's test runner has taken the functions with which it looks for tests before any preload runs.
+  if (process.execArgv.includes('--test') && process.argv.length === 1) listAll(cwd());
   return note;
 }

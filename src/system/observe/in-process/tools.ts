@@ -18,8 +18,9 @@ export type Event =
   /** A program that it has started, and a line that it has given to a shell. */
   | 'start'
   | 'line'
-  /** A program or line that it has started without the preload. */
+  /** A program or line that it has started without the preload, and each script among its words. */
   | 'unseen'
+  | 'unseen script'
   /** The id of a worker, from the thread that starts it and then from the worker itself. */
   | 'worker'
   | 'in worker'
