@@ -58,7 +58,7 @@ export const withDependencies = (fingerprint: Fingerprint, { dependencyEntries }
 export async function withUndeclared(
   fingerprint: Fingerprint,
   request: Request,
-  written: readonly string[] = [],
+  written: readonly string[],
   earlier: readonly Undeclared[] = [],
 ): Promise<Fingerprint> {
   const probes = [...(await directProbes(request, written)), ...earlier];

@@ -39,12 +39,8 @@ async function createTests({ request, path }: Check) {
 }
 
 /** What another form of the work has left among these outputs, and `clean` may delete. */
-export async function leftoversIn(
-  files: DeclaredFiles,
-  check: Check,
-  startsAfresh = false,
-): Promise<string[]> {
-  const leftovers = await findLeftovers(files, check.path, check.request, startsAfresh);
+export async function leftoversIn(files: DeclaredFiles, check: Check): Promise<string[]> {
+  const leftovers = await findLeftovers(files, check.path, check.request);
   if (leftovers.length === 0) return [];
   const { mayBeInput, mayDelete } = await createTests(check);
   // This work goes on from the other's files, or that one is a state file that would keep the rest from being made again.
@@ -58,7 +54,7 @@ export async function withCleaning(check: Check): Promise<Check> {
   const { path, record, fingerprint, reasons } = check;
   const { last, isRunning } = readNotes(notesPath(path));
   const isDue = reasons.length > 0 && callsForClean(record ?? (isRunning ? undefined : last), fingerprint);
-  const leftovers = await leftoversIn(fingerprint, check, isDue);
+  const leftovers = await leftoversIn(fingerprint, check);
   if (!isDue && leftovers.length === 0) return check;
   const all = reasons.length > 0 ? reasons : leftovers.map(describeLeftover);
   return { ...check, reasons: all, needsClean: { leftovers }, partial: undefined };

@@ -148,7 +148,7 @@ export class TrackedWork {
     const { version } = disk;
     const fingerprint = await takeFingerprint(request);
     slot.made = new Made(slot.request, fingerprint, version);
-    const taken = { key: path, request: slot.request, fingerprint, written: [] };
+    const taken = { key: path, request: slot.request };
     const { inputs } = fingerprint;
     const files = (): string[] =>
       (slot.check?.partial?.files ?? pathsOf(inputs)).map((name) => resolve(context.baseDir, name));
@@ -156,7 +156,13 @@ export class TrackedWork {
     const dependencies = options.implicit ? this.settings.dependencies : undefined;
     const problem = storeProblem ?? (await findLackOfInputs(request, fingerprint, dependencies));
     if (problem !== undefined || work.neverEnds) {
-      onFingerprint?.({ ...taken, fingerprint: await withUndeclared(fingerprint, request) });
+      // No run will show what this work writes, so go by its redirects.
+      const { targets: written } = await callsOf(request, disk);
+      onFingerprint?.({
+        ...taken,
+        written,
+        fingerprint: await withUndeclared(fingerprint, request, written),
+      });
       if (problem !== undefined) this.warn(problem);
       return { result: true, observed: problem ?? FORCED, files };
     }

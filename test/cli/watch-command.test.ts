@@ -100,6 +100,13 @@ posix('--start with no command restarts a server, which does not outlive a kille
   await until(() => !isAlive(+second));
 });
 
+posix('a server is not restarted for a file that its line redirects to', async (t) => {
+  const server = 'echo $$ > server.json; cat server.json >> log; exec sleep 600';
+  const w = watched(t, ['--watch', '--changed', 'src', '--start', server], { 'src/a': '1' });
+  t.is((await w.after()).length, 1);
+  t.is((await w.edit('src/a', '2')).length, 1);
+});
+
 posix('at the limit of watches it warns and polls', async (t) => {
   const preload = `require('fs').watch = () => { throw Object.assign(new Error('full'), { code: 'ENOSPC' }); };`;
   const w = watch(t, COPY, [], { 'full.cjs': preload }, { nodeArgs: ['-r', './full.cjs'] });

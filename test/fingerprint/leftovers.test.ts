@@ -73,10 +73,13 @@ test('a leftover that git tracks stays, and does not keep the work from being sk
   t.deepEqual(dist(p), ['a', 'b']);
 });
 
-test('a mode that starts afresh deletes what the mode that wrote over it has added', async (t) => {
+test('work that writes some files of a sibling again spares the rest', async (t) => {
   const p = project(t, FILES);
-  for (const line of [COPY, `${COPY}; echo dev > dist/a; touch dist/a.map`, COPY]) await build(p, line);
-  t.deepEqual([dist(p), p.read('dist/a')], [['a', 'b'], 'a']);
+  for (const text of ['one', 'two']) {
+    p.write('src/a', text);
+    for (const line of [COPY, 'cp src/a dist']) await build(p, line);
+    t.deepEqual(dist(p), ['a', 'b']);
+  }
 });
 
 test('siblings in one folder each clean their own files', async (t) => {

@@ -20,7 +20,8 @@ import { watchFiles } from './events.js';
 import { sortOutputs, type Ownership } from './outputs.js';
 import { carriedOver, findForeign } from './own-files.js';
 import { findEdit, mayChangeTest } from './stamps.js';
-import { lookAfter, lookBefore } from './undeclared.js';
+import { lookBefore } from './start.js';
+import { lookAfter } from './undeclared.js';
 
 export interface Review extends Ownership {
   /** With values as the work got them, and files as it left them. */

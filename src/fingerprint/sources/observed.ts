@@ -12,7 +12,7 @@ import { hasCacheName, isDoc, isNoise } from './file-kinds.js';
 import { probeOf, projectFileTest } from './probes.js';
 import type { Fingerprint } from '../fingerprint.js';
 import type { Event } from '../../system/observe/in-process/tools.js';
-import { ABSENT, type Probe, type Undeclared } from './undeclared.js';
+import { ABSENT, createLister, type Probe, type Undeclared } from './undeclared.js';
 
 export const isObserved = ({ options, context, work }: Request): boolean =>
   options.implicit &&
@@ -85,6 +85,19 @@ export function observedProbes(observed: Observed, request: Request, { inputs }:
     // A tool looks for its cache in order to use it or delete it, with the same result either way.
     ...probes(observed.missing, 'presence', (path) => !/^\..*cache$/i.test(basename(path))),
   ];
+}
+
+/** The listings that a search for scripts through these folders depends on, without what git ignores. */
+export async function walkProbes(dirs: Iterable<string>, request: Request): Promise<Probe[]> {
+  const namesIn = await createLister(request, []);
+  const pending = new Set([...dirs].filter(projectFileTest(request)));
+  const listing = { rule: 'seen to be read', includes: 'sources' } as const;
+  for (const dir of pending) {
+    const entries = request.disk.list(dir);
+    for (const name of namesIn(dir, listing))
+      if (entries?.get(name)?.isDirectory()) pending.add(join(dir, name));
+  }
+  return [...pending].map((dir) => ({ ...probeOf(dir, 'listing', listing.rule, request), ...listing }));
 }
 
 function eventFor({ kind, state }: Undeclared): Event {

@@ -4,7 +4,7 @@ import { createNameTest } from '../../system/files/select/fileset-rules.js';
 import { pathsOf } from '../../system/files/select/listing.js';
 import { sourcesOnDisk } from '../../system/files/project/own-modules.js';
 import { isInside, relativeName } from '../../system/files/paths.js';
-import { projectRoot } from '../../system/files/project/workspace.js';
+import { findLockfiles, projectRoot } from '../../system/files/project/workspace.js';
 import type { Request } from '../work.js';
 import type { Calls } from './calls.js';
 import { callsOf } from './command.js';
@@ -121,7 +121,14 @@ export async function indirectProbes(
   const isOwn = ownFileTest(request, written);
   const isDeclared = createNameTest(options.inputs, disk);
   const isInProject = projectFileTest(request);
-  const installed = [baseDir, ...calls.workingDirs].flatMap((dir) => installedFiles(dir, disk));
+  // Work that installs another folder's packages itself depends only on the lockfile there.
+  const ownLockfiles = findLockfiles(baseDir, disk);
+  const installed = [
+    ...[baseDir, ...(calls.mayInstall ? [] : calls.workingDirs)].flatMap((dir) => installedFiles(dir, disk)),
+    ...calls.workingDirs
+      .flatMap((dir) => findLockfiles(dir, disk))
+      .filter((file) => !ownLockfiles.includes(file)),
+  ];
   const probes = installed.map((path) => probeOf(path, 'contents', 'installed packages', request));
 
   const entered = new Set<string>();

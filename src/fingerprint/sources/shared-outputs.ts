@@ -35,32 +35,26 @@ function ifOneBuild(works: OtherWork[]): OtherWork[] {
 }
 
 /**
- * The outputs that only another form of this work has made, and that `clean` has to delete since that form may never
- * run again. So it is if one of its inputs or outputs has been deleted or, where this work `startsAfresh`, if that
- * form has written over all of this one's files.
+ * The outputs that only another form of this work has made, if one of its inputs or outputs has been deleted since.
+ * That form may never run again, so `clean` deletes them in its place. One that is up to date may be a sibling.
  */
 export async function findLeftovers(
   { inputs, outputs }: DeclaredFiles,
   record: string,
   request: Request,
-  startsAfresh = false,
 ): Promise<string[]> {
   const own = new Set(readNotes(notesPath(record)).made);
   const strangers = namesOf(outputs).filter((path) => !own.has(path));
   if (strangers.length === 0) return [];
   const present = new Set([...namesOf(inputs), ...namesOf(outputs)]);
   const others = await otherWork(record, request);
-  const alike = others.filter((other) => other.isAlike && overlaps(other, new Set(strangers)));
-  const isOutdated = (other: OtherWork): boolean =>
-    [...other.made, ...other.inputs()].some((path) => !present.has(path));
-  const coversOwn = ({ made }: OtherWork): boolean =>
-    made.filter((path) => own.has(path)).length === own.size;
-  const gone =
-    own.size === 0
-      ? ifOneBuild(alike.filter(isOutdated))
-      : alike.filter(
-          (other) => overlaps(other, own) && (isOutdated(other) || (startsAfresh && coversOwn(other))),
-        );
+  const outdated = others.filter(
+    (other) =>
+      other.isAlike &&
+      overlaps(other, new Set(strangers)) &&
+      [...other.made, ...other.inputs()].some((path) => !present.has(path)),
+  );
+  const gone = own.size === 0 ? ifOneBuild(outdated) : outdated.filter((other) => overlaps(other, own));
   const left = new Set(gone.flatMap(({ made }) => made));
   const spared = new Set(others.flatMap((other) => (gone.includes(other) ? [] : other.made)));
   return strangers.filter((path) => left.has(path) && !spared.has(path));

@@ -11,6 +11,7 @@ export interface Observed {
   found: Set<string>;
   missing: Set<string>;
   listings: Set<string>;
+  walks: Set<string>;
   writes: Set<string>;
   /** The paths that were deleted before anything read or wrote them, as old outputs are. */
   discarded: Set<string>;
@@ -67,6 +68,7 @@ export function parseLog(log: string, respell: (path: string) => string): Observ
     found: all('found'),
     missing: all('missing'),
     listings: all('list'),
+    walks: all('walk'),
     writes: all('write'),
     discarded: all('remove'),
     variables: all('variable'),

@@ -187,9 +187,11 @@ seen("a program that only lists the package's folder is after its config", {
 });
 
 seen("Node's test runner would find a new test", {
-  files: { 'test/old.js': '' },
+  make: repository,
+  files: { '.gitignore': 'node_modules\ndist', 'test/old.js': '', 'dist/assets/old.js': '' },
   line: 'node --test > /dev/null',
   counts: ['test/new.js', 'e2e/a.test.js'],
+  harmless: ['dist/assets/new.js', 'test/notes.txt'],
 });
 
 seen('a source that the work mends or makes executable, and a snapshot or default that it adds, count', {
@@ -226,6 +228,17 @@ seen('the packages of a folder in which a command runs count, and so do patches'
   },
   line: 'cd web && true',
   counts: ['web/node_modules/.package-lock.json', 'patches/a+1.0.0.patch', 'patches/a+1.0.0.patch'],
+});
+
+seen('of a folder whose packages the work installs itself, only the lockfile counts', {
+  files: {
+    'web/package.json': {},
+    'web/package-lock.json': '{}',
+    'web/node_modules/.package-lock.json': '{}',
+  },
+  line: 'npm() { :; }; cd web && npm ci',
+  counts: ['web/package-lock.json'],
+  harmless: ['web/node_modules/.package-lock.json'],
 });
 
 for (const [title, files, line, change, reason] of [

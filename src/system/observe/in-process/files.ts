@@ -77,9 +77,7 @@ export function watchFiles({ load, fs, roots, log, before }: Tools): Note {
   };
 
   const entriesOf = (path: string): Fs.Dirent[] =>
-    fs
-      .readdirSync(path, { withFileTypes: true })
-      .filter(({ name }) => name !== 'node_modules' && name !== '.git');
+    fs.readdirSync(path, { withFileTypes: true }).filter(({ name }) => name !== 'node_modules');
 
   function listAll(path: string): void {
     if (note('list', path) !== 'folder') return;
@@ -205,6 +203,6 @@ export function watchFiles({ load, fs, roots, log, before }: Tools): Note {
     if (note('read', path) === 'file') note('write', path);
   });
   // Node's test runner has taken the functions with which it looks for tests before any preload runs.
-  if (process.execArgv.includes('--test') && process.argv.length === 1) listAll(cwd());
+  if (process.execArgv.includes('--test') && process.argv.length === 1) log('walk', cwd());
   return note;
 }

@@ -8,6 +8,8 @@ export type Event =
   | 'found'
   | 'missing'
   | 'list'
+  /** A folder that is searched for scripts at any depth, by means that cannot be seen. */
+  | 'walk'
   | 'write'
   /** Comes before the `write` of a path that is being deleted. */
   | 'remove'
