@@ -168,7 +168,10 @@ for (const [change, files] of [
 
 test("an incremental tool's outputs are restored after a source was added", async (t) => {
   const p = project(t, { 'package.json': {}, 'src/component.js': '' });
-  const copy = () => build(p, 'mkdir -p dist; cp -u src/* dist', { flags: ['--cache'] });
+  const copy = () =>
+    build(p, 'mkdir -p dist; for f in $(ls src); do [ -f dist/$f ] || cp src/$f dist; done', {
+      flags: ['--cache'],
+    });
   await copy();
   p.write('src/container.js');
   await copy();
