@@ -12,6 +12,7 @@ const test = onWindows ? ava.skip : ava;
 const FILES = {
   'package.json': { scripts: { build: 'sh build.sh' } },
   '.gitignore': 'node_modules\ndist\nruns',
+  '.npmrc': 'loglevel=silent',
   'src/a.ts': 'aaa',
   'src/b.ts': 'bbb',
   // A variable that the script named would count as an input.
