@@ -16,7 +16,7 @@ import { hasCacheName } from './sources/file-kinds.js';
 import { findLeftovers, withoutOthersFiles } from './sources/shared-outputs.js';
 import { gitTests } from './sources/undeclared.js';
 
-/** Returns tests of what is never deleted: inputs, files that git tracks, and any outside the project. */
+/** Returns what the work has made, and tests of what is never deleted: inputs, files that git tracks, and any outside the project. */
 async function createTests({ request, path }: Check) {
   const { context, disk, options } = request;
   const { baseDir } = context;
@@ -35,7 +35,7 @@ async function createTests({ request, path }: Check) {
     const absolute = resolve(baseDir, name);
     return isInside(root, absolute) && !mayBeInput(name) && !isTracked(absolute);
   }
-  return { mayBeInput, mayDelete };
+  return { made, mayBeInput, mayDelete };
 }
 
 /** What another form of the work has left among these outputs, and `clean` may delete. */
@@ -63,11 +63,10 @@ export async function withCleaning(check: Check): Promise<Check> {
 /** Deletes what the work has made and, if the check calls for that, the other outputs but for other work's. */
 export async function cleanOutputs(check: Check, spared: ReadonlySet<string> = new Set()): Promise<void> {
   const { request, path, fingerprint, needsClean } = check;
-  const { made } = readNotes(notesPath(path));
   const others = needsClean
     ? namesOf(await withoutOthersFiles(fingerprint.outputs, path, request, needsClean.leftovers))
     : [];
-  const { mayDelete } = await createTests(check);
+  const { made, mayDelete } = await createTests(check);
   const names = [...new Set([...made, ...others])].filter((name) => !spared.has(name) && mayDelete(name));
   removePaths(names, request.context.baseDir);
   request.disk.drop();

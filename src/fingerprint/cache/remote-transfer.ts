@@ -7,9 +7,8 @@ import { Client, type Dispatcher } from 'undici';
 import { isLive, say } from '../../core/output/say.js';
 import { showStatus } from '../../core/output/status-line.js';
 import { Unreachable } from '../../system/net/failure.js';
-import { proxyHeaders } from '../../system/net/http/credentials.js';
 import type { Request as Route } from '../../system/net/http/messages.js';
-import { forwardingProxy, proxyFor } from '../../system/net/http/proxy.js';
+import { pathAndHeaders, proxyFor } from '../../system/net/http/proxy.js';
 import { openRoute } from '../../system/net/http/route.js';
 import { formatSize } from '../../system/text/units.js';
 import { onAbort } from '../../system/timing.js';
@@ -143,13 +142,7 @@ export class Transfer {
     onAbort(signal, () => {
       client.destroy().catch(() => {});
     });
-    const forwarder = forwardingProxy(route);
-    return client.request({
-      path: (forwarder ? url.origin : '') + url.pathname + url.search,
-      method,
-      headers: { ...headers, ...(forwarder && proxyHeaders(forwarder)) },
-      body,
-    });
+    return client.request({ ...pathAndHeaders(route), method, body });
   }
 
   /** Resolves to a successful response. Once a redirect leaves the server, the credentials are no longer sent. */

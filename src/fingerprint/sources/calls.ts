@@ -1,10 +1,9 @@
 // What command lines lead to, as far as their words show: package scripts, shell scripts, files and folders.
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { DiskView } from '../../system/files/disk-view.js';
-import { readText } from '../../system/files/project/own-modules.js';
+import { isScript, readText } from '../../system/files/project/own-modules.js';
 import { isInside } from '../../system/files/paths.js';
 import { projectRoot } from '../../system/files/project/workspace.js';
-import { isScript } from './file-kinds.js';
 import { patternOf, readingsOf, withoutUnknownStart, type Pattern } from './path-words.js';
 import { findScripts, SELECTS_PACKAGE } from './scripts.js';
 import { commandsIn, wordsAfter, type SimpleCommand } from './words.js';

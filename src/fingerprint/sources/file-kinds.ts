@@ -32,5 +32,3 @@ export const isNoise = (name: string): boolean => NOT_THE_PROJECT.has(name) || i
 
 export const isDoc = (name: string): boolean =>
   /\.(md|rst|adoc)$|^(README|LICEN[CS]E|CHANGELOG)(\.txt)?$/i.test(name);
-
-export const isScript = (name: string): boolean => /\.[cm]?[jt]sx?$/.test(name);

@@ -44,18 +44,18 @@ export async function findLeftovers(
   request: Request,
 ): Promise<string[]> {
   const own = new Set(readNotes(notesPath(record)).made);
-  const strangers = namesOf(outputs).filter((path) => !own.has(path));
-  if (strangers.length === 0) return [];
+  const strangers = new Set(namesOf(outputs).filter((path) => !own.has(path)));
+  if (strangers.size === 0) return [];
   const present = new Set([...namesOf(inputs), ...namesOf(outputs)]);
   const others = await otherWork(record, request);
   const outdated = others.filter(
     (other) =>
       other.isAlike &&
-      overlaps(other, new Set(strangers)) &&
+      overlaps(other, strangers) &&
       [...other.made, ...other.inputs()].some((path) => !present.has(path)),
   );
   const gone = own.size === 0 ? ifOneBuild(outdated) : outdated.filter((other) => overlaps(other, own));
   const left = new Set(gone.flatMap(({ made }) => made));
   const spared = new Set(others.flatMap((other) => (gone.includes(other) ? [] : other.made)));
-  return strangers.filter((path) => left.has(path) && !spared.has(path));
+  return [...strangers].filter((path) => left.has(path) && !spared.has(path));
 }

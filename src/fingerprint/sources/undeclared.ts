@@ -6,12 +6,13 @@ import type { ListedFolder } from '../../system/files/select/listing.js';
 import { ancestors, isInside, relativeName } from '../../system/files/paths.js';
 import { hashOf } from '../../system/files/contents/snapshot.js';
 import { isAtRest, stampText } from '../../system/files/stat.js';
+import { isScript } from '../../system/files/project/own-modules.js';
 import { orElse } from '../../system/or-else.js';
 import { createPacer, type Pacer } from '../../system/timing.js';
 import { mayChangeTest } from '../edits/stamps.js';
 import { hashValues } from '../entry.js';
 import type { Request } from '../work.js';
-import { isCacheName, isDoc, isNoise, isScript } from './file-kinds.js';
+import { isCacheName, isDoc, isNoise } from './file-kinds.js';
 
 export type Rule =
   | 'config file'

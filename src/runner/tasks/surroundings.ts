@@ -66,9 +66,10 @@ export function describeSurroundings(
   inFolder: Context,
 ): string | undefined {
   if (cwd === undefined && !env) return undefined;
-  const local = new Map(capturedIn(inFolder).map((name) => [name, `\${${name}}`]));
-  const expand = (value: string): string => expandText(value, deriveContext(inFolder, { local }));
   // Each folder has records of its own, so an absolute one need not count, and the project can move.
   const folder = cwd !== undefined && isAbsolute(cwd) ? '' : cwd;
-  return JSON.stringify([folder, Object.entries(mapEnv(env ?? {}, expand))]);
+  if (!env) return JSON.stringify([folder, []]);
+  const local = new Map(capturedIn(inFolder).map((name) => [name, `\${${name}}`]));
+  const before = deriveContext(inFolder, { local });
+  return JSON.stringify([folder, Object.entries(mapEnv(env, (value) => expandText(value, before)))]);
 }

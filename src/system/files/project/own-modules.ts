@@ -15,7 +15,7 @@ interface Module {
 
 const SPECIFIER = /\b(?:from|import|require)\s*\(?\s*(['"`])([^'"`\n]+)\1/g;
 const PYTHON_IMPORT = /^[ \t]*(?:from +([\w.]+) +)?import +(.*)/gm;
-const CODE = /\.[cm]?[jt]sx?$/;
+export const isScript = (name: string): boolean => /\.[cm]?[jt]sx?$/.test(name);
 const EXTENSIONS = ['.ts', '.js', '.mts', '.mjs', '.cts', '.cjs', '.tsx', '.jsx', '.json'];
 
 /** A file's real path, if it is the project's own. Installed packages are the lockfile's business. */
@@ -32,7 +32,7 @@ function ownFile(path: string): string | undefined {
 /** The files that Node, jiti or tsx may take a path for. */
 function spellings(path: string): string[] {
   const asTypeScript = path.replace(/\.([cm]?)j(sx?)$/, '.$1t$2');
-  if (CODE.test(path)) return [path, asTypeScript];
+  if (isScript(path)) return [path, asTypeScript];
   return [path, ...EXTENSIONS.flatMap((ext) => [path + ext, join(path, `index${ext}`)])];
 }
 
@@ -62,7 +62,7 @@ function pythonImports(text: string, dir: string): string[] {
 function readModule(path: string): Module {
   const text = readText(path);
   if (path.endsWith('.py')) return { text, imports: pythonImports(text, dirname(path)) };
-  const specifiers = CODE.test(path) ? [...text.matchAll(SPECIFIER)].map((match) => match[2] ?? '') : [];
+  const specifiers = isScript(path) ? [...text.matchAll(SPECIFIER)].map((match) => match[2] ?? '') : [];
   return { text, imports: [...new Set(specifiers)].flatMap((one) => resolveImport(one, dirname(path))) };
 }
 

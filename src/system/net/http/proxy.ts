@@ -3,6 +3,7 @@ import { ConditionError } from '../../condition-error.js';
 import type { Environment } from '../../process/environment.js';
 import type { Address } from '../connect.js';
 import { isLoopback, withoutBrackets } from '../loopback.js';
+import { proxyHeaders } from './credentials.js';
 import type { Request } from './messages.js';
 
 export function portOf({ port, protocol }: URL): number {
@@ -18,6 +19,16 @@ export const serverAddress = ({ url, socketPath }: Request): Address =>
 /** The proxy, if it is to get the request itself. Many allow CONNECT to port 443 only, so plain HTTP is not tunnelled. */
 export const forwardingProxy = ({ url, proxy }: Request): URL | undefined =>
   url.protocol === 'http:' && proxy?.protocol.startsWith('http') ? proxy : undefined;
+
+/** The path and headers to send. A proxy that gets the request itself needs the whole URL, and its credentials. */
+export function pathAndHeaders(request: Request): { path: string; headers: Request['headers'] } {
+  const { url, headers } = request;
+  const proxy = forwardingProxy(request);
+  const path = url.pathname + url.search;
+  return proxy
+    ? { path: url.origin + path, headers: { ...proxyHeaders(proxy), ...headers } }
+    : { path, headers };
+}
 
 function inSubnet(host: string, entry: string): boolean {
   const [network = '', bits] = entry.split('/');

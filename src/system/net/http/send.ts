@@ -3,22 +3,21 @@ import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import { onAbort } from '../../timing.js';
 import { openConnection } from '../connect.js';
-import { proxyHeaders } from './credentials.js';
 import { lenientStream, MAX_HEAD } from './lenient-stream.js';
 import { isLoopback } from '../loopback.js';
 import type { Request, Response } from './messages.js';
-import { forwardingProxy, serverAddress } from './proxy.js';
+import { pathAndHeaders, serverAddress } from './proxy.js';
 
 function sendHttp1(request: Request, socket: Socket): Promise<Response> {
-  const { url, method, headers, signal } = request;
-  const proxy = forwardingProxy(request);
+  const { url, method, signal } = request;
+  const { path, headers } = pathAndHeaders(request);
   const stream = lenientStream(socket);
   onAbort(signal, () => stream.destroy());
   return new Promise((resolve, reject) => {
     const options = {
       method,
-      path: (proxy ? url.origin : '') + url.pathname + url.search,
-      headers: { host: url.host, ...(proxy && proxyHeaders(proxy)), ...headers },
+      path,
+      headers: { host: url.host, ...headers },
       createConnection: () => stream,
       // Strictness guards a connection that is shared or used again, and this one is neither.
       insecureHTTPParser: true,
