@@ -28,16 +28,19 @@ export interface AccessLogger {
   isLogging(): boolean;
 }
 
+/** The logs that are open around the running code, for each context. Each storage slows every promise down for good. */
+let open: AsyncLocalStorage<ReadonlyMap<object, readonly AccessLog[]>> | undefined;
+
 export function createAccessLogger(): AccessLogger {
-  // Made on first use, since it slows every promise down.
-  let open: AsyncLocalStorage<readonly AccessLog[]> | undefined;
-  const logs = (): readonly AccessLog[] => open?.getStore() ?? [];
+  const key = {};
+  const logs = (): readonly AccessLog[] => open?.getStore()?.get(key) ?? [];
+  function withLogs<T>(some: readonly AccessLog[], work: () => T): T {
+    open ??= new (process.getBuiltinModule('node:async_hooks').AsyncLocalStorage)();
+    return open.run(new Map(open.getStore()).set(key, some), work);
+  }
   return {
-    during(log, work) {
-      open ??= new (process.getBuiltinModule('node:async_hooks').AsyncLocalStorage)();
-      return open.run([...logs(), log], work);
-    },
-    outside: (work) => (open ? open.run(logs().slice(0, -1), work) : work()),
+    during: (log, work) => withLogs([...logs(), log], work),
+    outside: (work) => (open ? withLogs(logs().slice(0, -1), work) : work()),
     noteRead(name, value) {
       for (const { reads } of logs()) if (!reads.has(name)) reads.set(name, value);
     },

@@ -1,4 +1,5 @@
 import test from 'ava';
+import { createAccessLog } from '../../../src/core/build-context/access-log.js';
 import { available, condition, context, createContext, equals, isset } from '../../../src/index.js';
 import { project, refusal } from '../../helpers/files.js';
 
@@ -92,4 +93,14 @@ test('the same step replaces or clears its own value, and nobody else’s', asyn
   p.write('f');
   await run('x');
   t.is(context.get('x'), 'mine');
+});
+
+test('each context logs its own reads, and adds nothing to what a promise carries', (t) => {
+  const inWork = (own, work) => own.store.access.during(createAccessLog(), work);
+  const carried = () => Object.getOwnPropertySymbols(Promise.resolve()).length;
+  const first = inWork(createContext(), carried);
+  const [outer, inner, log] = [createContext(), createContext(), createAccessLog()];
+  outer.store.access.during(log, () => inWork(inner, () => [outer.get('mine'), inner.get('theirs')]));
+  t.deepEqual([...log.reads.keys()], ['mine']);
+  t.is(inWork(createContext(), carried), first);
 });
