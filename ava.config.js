@@ -1,23 +1,9 @@
-import { cpSync, readFileSync, rmSync, statfsSync, symlinkSync } from 'node:fs';
+import { readFileSync, statfsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { resolve } from 'node:path';
-import { buildSync } from 'esbuild';
+import { compile } from './test/helpers/compile.js';
 
-const COMPILED = 'node_modules/.cache/tests/';
-
-// Each test file has a process of its own. Compiling once here spares each of them a TypeScript loader.
-buildSync({
-  entryPoints: ['src/**/*.ts', 'test/**/*.ts'],
-  outbase: '.',
-  outdir: COMPILED,
-  format: 'esm',
-  sourcemap: true,
-  sourcesContent: false,
-});
-// With these, `run-if` there is the built package, as it is here.
-cpSync('package.json', `${COMPILED}package.json`);
-rmSync(`${COMPILED}dist`, { force: true });
-symlinkSync(resolve('dist'), `${COMPILED}dist`, 'junction');
+const COMPILED = 'node_modules/.cache/tests';
+compile(COMPILED);
 
 /** Making and deleting scratch projects on a disk takes much of the time. A container's /dev/shm is often unfit. */
 function scratchInMemory() {
@@ -37,7 +23,8 @@ export default {
   files: ['test/**/*.test.ts', '!test/**/*.long.test.ts'],
   // Many tests wait for a timer or a child.
   concurrency: 2 * availableParallelism(),
-  typescript: { rewritePaths: { 'test/': `${COMPILED}test/` }, compile: false },
+  extensions: { ts: 'commonjs' },
+  require: [['./test/helpers/load-compiled.cjs', COMPILED]],
   // A test file ends before V8's optimiser has paid for itself.
   nodeArguments: ['--no-opt'],
   // Tests send signals and change user, which worker threads cannot do.

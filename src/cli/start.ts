@@ -1,29 +1,9 @@
-import { createContext } from '../core/build-context/create.js';
-import { sharedContext } from '../core/build-context/shared.js';
-import { say } from '../core/output/say.js';
-import { ConditionError, messageOf } from '../system/condition-error.js';
 import { fatalError, ownFatalErrors, type FatalError } from '../system/process/ending/fatal.js';
+import { complain, fail, MISUSE } from './failure.js';
 import { main } from './main.js';
 
-const MISUSE = 2;
 const EXIT_GRACE_MS = 100;
 const runsTasks = process.argv[2] === 'task';
-
-function complain(message: string): void {
-  try {
-    say(sharedContext(), message);
-  } catch {
-    // The inherited properties are what is wrong. The other variables still say what is secret.
-    say(createContext({ env: { ...process.env, RUN_IF_PROPERTIES: undefined } }), message);
-  }
-}
-
-function fail(error: unknown): number {
-  const { exitCode, stack } = Object(error) as { exitCode?: number; stack?: string };
-  const isExpected = error instanceof ConditionError || exitCode !== undefined;
-  if (error !== fatalError()) complain(isExpected ? messageOf(error) : (stack ?? messageOf(error)));
-  return exitCode ?? MISUSE;
-}
 
 /** Outside the runner, 1 would say that the condition is false. */
 const statusOf = ({ kind, exitCode }: FatalError): number =>

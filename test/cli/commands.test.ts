@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { delimiter } from 'node:path';
 import test from 'ava';
 import { onWindows, project } from '../helpers/files.js';
+import { runLine } from '../helpers/lines.js';
 import { BIN, npm, runIf } from '../helpers/processes.js';
 
 const posix = onWindows ? test.skip : test;
@@ -26,9 +27,9 @@ const AWKWARD = [
 
 test('exactly one branch runs, and its status is ours', async (t) => {
   const branches = ['--then', 'node -e "console.log(1); process.exit(5)"', '--else', 'node -p 2'];
-  t.like(await runIf(project(t), ['true', ...branches]), { status: 5, stdout: '1\n' });
-  t.like(await runIf(project(t), ['false', ...branches]), { status: 0, stdout: '2\n' });
-  t.like(await runIf(project(t), ['true', '--else', 'node -p 2']), { status: 0, stdout: '' });
+  t.like(await runLine(project(t), ['true', ...branches]), { status: 5, stdout: '1\n' });
+  t.like(await runLine(project(t), ['false', ...branches]), { status: 0, stdout: '2\n' });
+  t.like(await runLine(project(t), ['true', '--else', 'node -p 2']), { status: 0, stdout: '' });
 });
 
 for (const [code, status] of [
@@ -42,28 +43,28 @@ for (const [code, status] of [
 }
 
 test('a command that does not exist gives 127 and says so', async (t) => {
-  t.like(await runIf(project(t), ['true', '--', 'no-such-program']), {
+  t.like(await runLine(project(t), ['true', '--', 'no-such-program']), {
     status: 127,
     stderr: 'run-if: no-such-program: command not found\n',
   });
-  t.regex((await runIf(project(t), ['true', '--', 'npm run build'])).stderr, /use --then/);
+  t.regex((await runLine(project(t), ['true', '--', 'npm run build'])).stderr, /use --then/);
 });
 
 posix('node_modules/.bin is on PATH, and a file that cannot be run gives 126', async (t) => {
   const p = project(t, { 'node_modules/.bin/tool': '#!/bin/sh\necho tool', 'sub/plain': '' });
   fs.chmodSync(p.path('node_modules/.bin/tool'), 0o755);
   for (const form of ['--', '--then'])
-    t.is((await runIf(p, ['true', form, 'tool'], { cwd: p.path('sub') })).stdout, 'tool\n');
-  t.is((await runIf(p, ['true', '--', 'sub/plain'])).status, 126);
+    t.is((await runLine(p, ['true', form, 'tool'], { cwd: p.path('sub') })).stdout, 'tool\n');
+  t.is((await runLine(p, ['true', '--', 'sub/plain'])).status, 126);
 });
 
 posix('a script that cannot start says what to mend', async (t) => {
   const p = project(t, { 'dos.sh': '#!/bin/sh\r\n', 'package.json': { scripts: { 'clean:all': '' } } });
-  t.regex((await runIf(p, ['true', '--', './dos.sh'])).stderr, /chmod \+x/);
+  t.regex((await runLine(p, ['true', '--', './dos.sh'])).stderr, /chmod \+x/);
   fs.chmodSync(p.path('dos.sh'), 0o755);
-  t.regex((await runIf(p, ['true', '--', './dos.sh'])).stderr, /CRLF/);
-  t.regex((await runIf(p, ['true', '--then', 'clean:all'])).stderr, /write npm:clean:all/);
-  t.regex((await runIf(p, ['false', '--start', 'clean:all'])).stderr, /write npm:clean:all/);
+  t.regex((await runLine(p, ['true', '--', './dos.sh'])).stderr, /CRLF/);
+  t.regex((await runLine(p, ['true', '--then', 'clean:all'])).stderr, /write npm:clean:all/);
+  t.regex((await runLine(p, ['false', '--start', 'clean:all'])).stderr, /write npm:clean:all/);
 });
 
 for (const form of [
@@ -84,7 +85,7 @@ for (const form of [
 test('a script line may have arguments of its own', async (t) => {
   const p = project(t, { ...ECHO, 'package.json': { scripts: { echo: 'node echo.js' } } });
   t.regex(
-    (await runIf(p, ['true', '--then', 'npm:echo --a "b c"', '--', 'd'])).stdout,
+    (await runLine(p, ['true', '--then', 'npm:echo --a "b c"', '--', 'd'])).stdout,
     /^\["--a","b c","d"\]$/m,
   );
 });
@@ -101,7 +102,7 @@ for (const [agent, expected] of [
     const p = project(t, { ...ECHO, 'package.json': { scripts: { s: '' } } });
     const env = { npm_config_user_agent: agent, npm_execpath: p.path('echo.js') };
     t.deepEqual(
-      JSON.parse((await runIf(p, ['true', '--then', 'npm:s', '--', '-x'], { env })).stdout),
+      JSON.parse((await runLine(p, ['true', '--then', 'npm:s', '--', '-x'], { env })).stdout),
       expected,
     );
   });
@@ -134,10 +135,10 @@ test('a nested run-if inherits properties, however large, and its own -D wins', 
 test('--save keeps a value for a later script, and clears it again', async (t) => {
   const p = project(t, { 'p.properties': '# mine\nother=1\n' });
   const save = (question) =>
-    runIf(p, [question, '--properties', 'p.properties', '--set', 'x=é\nevil=1', '--save', 'p.properties']);
+    runLine(p, [question, '--properties', 'p.properties', '--set', 'x=é\nevil=1', '--save', 'p.properties']);
   await save('true');
   t.is(
-    (await runIf(p, ['--properties', 'p.properties', "x == 'é\\nevil=1' && !isset('evil') && other == 1"]))
+    (await runLine(p, ['--properties', 'p.properties', "x == 'é\\nevil=1' && !isset('evil') && other == 1"]))
       .status,
     0,
   );

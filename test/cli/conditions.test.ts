@@ -1,5 +1,6 @@
 import test from 'ava';
 import { project } from '../helpers/files.js';
+import { runLine } from '../helpers/lines.js';
 import { BIN, node, runIf } from '../helpers/processes.js';
 
 const FILES = { a: '', 'package.json': { scripts: { build: '' } } };
@@ -19,7 +20,7 @@ for (const [line, status] of [
   ['--not --not --available a', 0],
 ]) {
   test.serial(`${line} exits ${status}`, async (t) => {
-    const result = await runIf(project(t, FILES), words(line), { env: { A: 'b=c' } });
+    const result = await runLine(project(t, FILES), words(line), { env: { A: 'b=c' } });
     t.like(result, { status, stdout: '' }, result.stderr);
     t.is(result.stderr.split('\n').length, status + 1);
   });
@@ -73,7 +74,8 @@ for (const [line, message] of [
   ['--help htp', /Did you mean 'http'/],
 ]) {
   test.serial(`misuse: run-if ${line}`, async (t) => {
-    const { status, stdout, stderr } = await runIf(project(t, FILES), words(line));
+    const run = line.includes('--watch') ? runIf : runLine;
+    const { status, stdout, stderr } = await run(project(t, FILES), words(line));
     t.regex(stderr, message);
     t.notRegex(stderr, /^\s+at /m);
     t.deepEqual([status, stdout], [2, '']);
@@ -87,13 +89,13 @@ test('a skip is one line on stderr with the reason, and exits 0', async (t) => {
     stdout: '',
     stderr: "run-if: skipped tsc -p 'a b': isset('x') is false: x is not set\n",
   });
-  t.deepEqual(await runIf(project(t), ['--quiet', ...args]), { status: 0, stdout: '', stderr: '' });
+  t.deepEqual(await runLine(project(t), ['--quiet', ...args]), { status: 0, stdout: '', stderr: '' });
 });
 
 test('a lone word reads a property', async (t) => {
   const args = ['release', '--', 'node', '-p', '1'];
   t.like(await runIf(project(t), args), { status: 0, stdout: '' });
-  t.like(await runIf(project(t), ['-Drelease', ...args]), { status: 0, stdout: '1\n' });
+  t.like(await runLine(project(t), ['-Drelease', ...args]), { status: 0, stdout: '1\n' });
 });
 
 test('--explain goes to stderr and --json to stdout', async (t) => {
@@ -104,7 +106,7 @@ test('--explain goes to stderr and --json to stdout', async (t) => {
 
 test('--dry-run runs and saves nothing', async (t) => {
   const p = project(t);
-  const { status, stderr } = await runIf(p, [
+  const { status, stderr } = await runLine(p, [
     'true',
     '--dry-run',
     '--set',

@@ -4,6 +4,7 @@ import { readTest } from '../../src/cli/parse/terms.js';
 import { vocabularyWith } from '../../src/conditions/expression/parse.js';
 import { equals, http, isset, os } from '../../src/index.js';
 import { project, refusal } from '../helpers/files.js';
+import { runLine } from '../helpers/lines.js';
 import { runIf } from '../helpers/processes.js';
 
 const read = (p, ...args) => readTest(parseArguments(args), vocabularyWith(), p.context).test;
@@ -15,7 +16,7 @@ test('-v and -h beside work are errors', async (t) => {
     ['task', 'a', '--version'],
     ['--ci', '-h', '--', 'node'],
   ])
-    t.like(await runIf(p, args), { status: 2, stdout: '' });
+    t.like(await runLine(p, args), { status: 2, stdout: '' });
 });
 
 test('--help beside a command or a wait prints the help, and runs nothing', async (t) => {
@@ -25,7 +26,7 @@ test('--help beside a command or a wait prints the help, and runs nothing', asyn
     ['--then', 'echo > hit'],
     ['--wait'],
   ]) {
-    const { status, stdout } = await runIf(p, ['--help', ...args]);
+    const { status, stdout } = await runLine(p, ['--help', ...args]);
     t.deepEqual([status, stdout.includes('run-if'), p.exists('hit')], [0, true, false]);
   }
 });
@@ -33,9 +34,9 @@ test('--help beside a command or a wait prints the help, and runs nothing', asyn
 test('only the branch that is taken can refuse the arguments', async (t) => {
   const p = project(t, { 'web/a': '' });
   const branches = ['--then', 'cd web &&', '--else', 'echo no &', '--', 'node', '-p', 'fs.existsSync("a")'];
-  t.like(await runIf(p, ['--available', 'web', ...branches]), { status: 0, stdout: 'true\n' });
-  t.like(await runIf(p, ['false', ...branches]), { status: 2, stdout: '' });
-  t.is((await runIf(p, ['false', '--dry-run', ...branches])).status, 2);
+  t.like(await runLine(p, ['--available', 'web', ...branches]), { status: 0, stdout: 'true\n' });
+  t.like(await runLine(p, ['false', ...branches]), { status: 2, stdout: '' });
+  t.is((await runLine(p, ['false', '--dry-run', ...branches])).status, 2);
 });
 
 for (const [args, expected] of [

@@ -1,7 +1,7 @@
 import ava from 'ava';
 import { onWindows } from '../helpers/files.js';
 import { git, repository } from '../helpers/git.js';
-import { runIf } from '../helpers/processes.js';
+import { runLine } from '../helpers/lines.js';
 
 const test = onWindows ? ava.skip : ava;
 
@@ -20,7 +20,7 @@ function stage(p, files) {
 test('a restore from the cache counts as an edit by the command', async (t) => {
   const p = repository(t, FILES);
   const guard = ['--staged', 'a.*', '--changed', 'a.js', '--output', 'a.map', '--cache'];
-  const copy = (...flags) => runIf(p, [...guard, ...flags, '--', 'cp', 'a.js', 'a.map']);
+  const copy = (...flags) => runLine(p, [...guard, ...flags, '--', 'cp', 'a.js', 'a.map']);
   stage(p, { 'a.js': 'one' });
   await copy();
 
@@ -45,18 +45,18 @@ test('a skip by changed warns of a partly staged file, whichever condition comes
     const p = repository(t, FILES);
     stage(p, { 'a.js': 'bad', 'b.js': 'good' });
     p.write('a.js', 'good');
-    await runIf(p, [...guard, ...ECHO]);
-    const { status, stderr } = await runIf(p, [...guard, ...ECHO]);
+    await runLine(p, [...guard, ...ECHO]);
+    const { status, stderr } = await runLine(p, [...guard, ...ECHO]);
     t.regex(stderr, /skipped .*\n.*warning: there are unstaged changes in a\.js,/);
     t.deepEqual([status, inIndex(p, 'a.js')], [0, 'bad']);
     git(p, 'add', 'a.js');
-    t.regex((await runIf(p, [...guard, ...ECHO])).stderr, /^run-if: skipped .*\n$/);
+    t.regex((await runLine(p, [...guard, ...ECHO])).stderr, /^run-if: skipped .*\n$/);
   }
 });
 
 test('with --restage the list has only staged files, and the others are not recorded as done', async (t) => {
   const p = repository(t, FILES);
-  const listed = async () => (await runIf(p, [...STAGED, ...CHANGED, '--restage', ...ECHO])).stdout;
+  const listed = async () => (await runLine(p, [...STAGED, ...CHANGED, '--restage', ...ECHO])).stdout;
   // The first pass has no record, and the second has that of the first.
   for (const text of ['one', 'two']) {
     stage(p, { 'a.js': text });
@@ -72,7 +72,7 @@ test('with --restage the list has only staged files, and the others are not reco
 test('without --restage the list has the files of both conditions, with a warning', async (t) => {
   const p = repository(t, FILES);
   stage(p, { 'a.js': 'one' });
-  const { stdout, stderr } = await runIf(p, [...STAGED, ...CHANGED, ...ECHO]);
+  const { stdout, stderr } = await runLine(p, [...STAGED, ...CHANGED, ...ECHO]);
   t.is(stdout, 'a.js b.js\n');
   t.regex(stderr, /warning: \{changed\} also has b\.js,/);
 });
@@ -86,11 +86,11 @@ test('an edit to a staged file that the glob does not match is warned of, and no
     ['--staged', '*.css', '--else', 'cp a.js a.map'],
   ]) {
     stage(p, { 'a.js': 'one', 'a.map': 'stale' });
-    const { status, stderr } = await runIf(p, args);
+    const { status, stderr } = await runLine(p, args);
     t.regex(stderr, warning);
     t.deepEqual([status, inIndex(p, 'a.map')], [0, 'stale']);
   }
   // The file is partly staged by now. Neither leaving it alone nor writing what is staged loses an edit.
   for (const line of ['true', 'printf stale > a.map'])
-    t.notRegex((await runIf(p, [...STAGED, '--then', line])).stderr, /warning/);
+    t.notRegex((await runLine(p, [...STAGED, '--then', line])).stderr, /warning/);
 });

@@ -4,7 +4,8 @@ import ava from 'ava';
 import { gitchanged } from '../../src/index.js';
 import { onWindows, refusal } from '../helpers/files.js';
 import { commit, git, listedBy, repository } from '../helpers/git.js';
-import { BIN, cleanEnv, runIf } from '../helpers/processes.js';
+import { runLine } from '../helpers/lines.js';
+import { BIN, cleanEnv } from '../helpers/processes.js';
 import { writeExecutable } from '../helpers/recipes.js';
 
 const test = onWindows ? ava.skip : ava;
@@ -123,7 +124,7 @@ test('line endings that git converts are no unstaged change', (t) => {
 test('a command that fails keeps its exit code, and nothing is staged', async (t) => {
   const p = withHook(t);
   stage(p, { 'web/a.js': 'messy', 'web/b.js': 'broken' });
-  const { status, stderr } = await runIf(p, [
+  const { status, stderr } = await runLine(p, [
     '--staged',
     'web',
     '--restage',
@@ -152,8 +153,8 @@ test('--restage needs --staged, and covers one that --any did not ask', async (t
   const p = withHook(t);
   stage(p, { 'web/a.js': 'messy' });
   const command = ['--restage', '--', 'sh', 'web/format.sh', 'web/a.js'];
-  t.like(await runIf(p, ['--gitchanged', 'HEAD', ...command]), { status: 2 });
-  t.like(await runIf(p, ['--any', '--available', 'web', '--staged', 'web', ...command]), { status: 0 });
+  t.like(await runLine(p, ['--gitchanged', 'HEAD', ...command]), { status: 2 });
+  t.like(await runLine(p, ['--any', '--available', 'web', '--staged', 'web', ...command]), { status: 0 });
   t.is(show(p, ':web/a.js'), 'tidy');
 });
 
@@ -174,7 +175,7 @@ test('a glob that needs **/ is pointed out', async (t) => {
   const hint = /\*\.js does not look in subfolders, where \*\*\/\*\.js would match/;
   t.regex(await p.observe(gitchanged({ staged: true, files: '*.js' })), hint);
   t.notRegex(await p.observe(gitchanged({ staged: true, files: ['*.js', '*.ts', '!src/**'] })), /subfolders/);
-  t.regex((await runIf(p, ['--staged', '*.md', '--staged', '*.js', '--', 'true'])).stderr, hint);
+  t.regex((await runLine(p, ['--staged', '*.md', '--staged', '*.js', '--', 'true'])).stderr, hint);
 });
 
 (process.platform === 'linux' ? ava : ava.skip)(
@@ -188,8 +189,8 @@ test('a glob that needs **/ is pointed out', async (t) => {
     await t.throwsAsync(listedBy(p, gitchanged()), refused);
     git(p, 'add', '.');
     await t.throwsAsync(listedBy(p, gitchanged({ staged: true })), refused);
-    t.like(await runIf(p, ['--quiet', '--staged', '*.js', '--', 'true']), { status: 0, stderr: '' });
-    t.like(await runIf(p, ['--staged', '*.js', '--restage', '--', 'true']), { status: 2 });
+    t.like(await runLine(p, ['--quiet', '--staged', '*.js', '--', 'true']), { status: 0, stderr: '' });
+    t.like(await runLine(p, ['--staged', '*.js', '--restage', '--', 'true']), { status: 2 });
     commit(p);
     fs.unlinkSync(path);
     t.deepEqual(await listedBy(p, gitchanged()), []);

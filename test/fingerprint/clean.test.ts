@@ -3,7 +3,7 @@ import { changed } from '../../src/index.js';
 import { onWindows, project } from '../helpers/files.js';
 import { git, repository } from '../helpers/git.js';
 import { runOne } from '../helpers/guarded.js';
-import { runIf } from '../helpers/processes.js';
+import { runLine } from '../helpers/lines.js';
 
 const posix = onWindows ? test.skip : test;
 
@@ -20,7 +20,7 @@ const COMPILE = `const fs = require('fs');
 const FILES = { 'package.json': {}, 'src/a': 'a', 'src/b': 'b', 'compile.cjs': COMPILE };
 
 const build = (p, ...flags) =>
-  runIf(p, [
+  runLine(p, [
     '--changed',
     'src',
     '--output',

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { onWindows, project, ROOT } from '../helpers/files.js';
+import { runLine } from '../helpers/lines.js';
 import { gulp, runIf } from '../helpers/processes.js';
 
 const posix = onWindows ? test.skip : test;
@@ -33,18 +34,18 @@ const VERSION_1 = [
 test('a version 1 record that skips is rewritten as version 3', async (t) => {
   const p = restored(t, 'records-v1');
   p.write('package-lock.json', '1', 1000);
-  t.regex((await runIf(p, ['--dry-run', ...VERSION_1], OPTIONS)).stderr, /skipped/);
+  t.regex((await runLine(p, ['--dry-run', ...VERSION_1], OPTIONS)).stderr, /skipped/);
   t.deepEqual(versions(p), [1]);
-  for (let round = 0; round < 2; round++) t.regex((await runIf(p, VERSION_1, OPTIONS)).stderr, /skipped/);
+  for (let round = 0; round < 2; round++) t.regex((await runLine(p, VERSION_1, OPTIONS)).stderr, /skipped/);
   t.deepEqual(versions(p), [3]);
   p.write('package-lock.json', '2', 1000);
-  t.regex((await runIf(p, VERSION_1, OPTIONS)).stderr, /package-lock.json changed/);
+  t.regex((await runLine(p, VERSION_1, OPTIONS)).stderr, /package-lock.json changed/);
 });
 
 test('a version 1 record decides on its variables and properties, and not past a newer lockfile', async (t) => {
   const p = restored(t, 'records-v1');
   const reason = async (args, env = {}) =>
-    (await runIf(p, ['--dry-run', ...args, ...VERSION_1], { env: { ...OPTIONS.env, ...env } })).stderr;
+    (await runLine(p, ['--dry-run', ...args, ...VERSION_1], { env: { ...OPTIONS.env, ...env } })).stderr;
   t.regex(await reason([], { MODE: 'b' }), /would run .*env.MODE changed/);
   t.regex(await reason(['-Dx']), /would run .*properties changed/);
   p.write('yarn.lock', '', Date.now() / 1000 + 5);
@@ -83,11 +84,11 @@ posix('records stored by format version 2 are still understood', async (t) => {
 posix('a version 1 record does not vouch for a variable or a mode that it does not hold', async (t) => {
   const p = restored(t, 'records-v1');
   t.regex(
-    (await runIf(p, ['--dry-run', '--env', 'PATH', ...VERSION_1], OPTIONS)).stderr,
+    (await runLine(p, ['--dry-run', '--env', 'PATH', ...VERSION_1], OPTIONS)).stderr,
     /does not cover env.PATH/,
   );
   fs.chmodSync(p.path('src/a.txt'), 0o755);
-  t.regex((await runIf(p, VERSION_1, OPTIONS)).stderr, /src\/a.txt is newer than the record/);
+  t.regex((await runLine(p, VERSION_1, OPTIONS)).stderr, /src\/a.txt is newer than the record/);
 });
 
 posix(

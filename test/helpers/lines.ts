@@ -1,23 +1,44 @@
-import { guardCommand } from '../../src/cli/commands/guard-command.js';
-import { parseArguments } from '../../src/cli/parse/args.js';
-import { planOf } from '../../src/cli/parse/read-plan.js';
-import { createContext } from '../../src/index.js';
+import { fork } from 'node:child_process';
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { cleanEnv } from './processes.js';
 
-/**
- * Runs a command line of the bin in this process, for tables that would otherwise start Node for each row.
- * Its command is a real child, and shares our stdout. A line that the bin refuses rejects.
- */
-export async function runLine(p, args, { env = {} } = {}) {
-  let stderr = '';
-  const invocation = parseArguments(args);
-  const context = createContext({
-    baseDir: p.dir,
-    env: { ...cleanEnv(), ...env },
-    properties: invocation.properties,
-    platform: invocation.options.platform,
-    output: { write: (text) => (stderr += text) },
+function startRunner() {
+  const dir = fs.mkdtempSync(join(tmpdir(), 'run-if-lines-'));
+  const logs = ['stdout', 'stderr'].map((name) => join(dir, name));
+  const child = fork(new URL('line-runner.js', import.meta.url), {
+    env: cleanEnv(),
+    execArgv: [],
+    stdio: ['ignore', ...logs.map((log) => fs.openSync(log, 'a')), 'ipc'],
   });
-  const { plan } = await planOf(invocation, context);
-  return { status: await guardCommand(invocation, plan, context), stderr };
+  child.unref();
+  process.on('exit', () => fs.rmSync(dir, { recursive: true, force: true }));
+  return (line) =>
+    new Promise((resolve, reject) => {
+      for (const log of logs) fs.truncateSync(log);
+      const read = () => logs.map((log) => fs.readFileSync(log, 'utf8'));
+      const onExit = () => reject(new Error(`the runner of lines has ended: ${read()[1]}`));
+      child.channel.ref();
+      child.once('disconnect', onExit).send(line);
+      child.once('message', (status) => {
+        child.off('disconnect', onExit).channel.unref();
+        const [stdout, stderr] = read();
+        resolve({ stdout, stderr, status });
+      });
+    });
+}
+
+let run;
+let queue = Promise.resolve();
+
+/**
+ * As `runIf`, but all the lines of a test file take turns in one process, which spares each the start of Node and of
+ * the bin. Not for a line that watches, loads a config or .env file, gets a signal or input, or meets another line.
+ */
+export function runLine(p, args, { env = {}, cwd = p.dir } = {}) {
+  run ??= startRunner();
+  const result = queue.then(() => run({ args, cwd, env: { ...cleanEnv(), ...env } }));
+  queue = result.catch(() => {});
+  return result;
 }

@@ -3,6 +3,7 @@ import http from 'node:http';
 import https from 'node:https';
 import { onWindows, project } from '../../helpers/files.js';
 import { compat, pasted } from '../../helpers/old-tools.js';
+import { runLine } from '../../helpers/lines.js';
 import { runIf, startRunIf } from '../../helpers/processes.js';
 import { freePort, listen, serve } from '../../helpers/servers.js';
 import { encryptedIdentity, TLS } from '../../helpers/tls.js';
@@ -116,7 +117,7 @@ compat('misuse exits with 1', async (t, run) => {
 
 test('an unknown flag, or no resource, is refused', async (t) => {
   const p = project(t);
-  t.regex((await runIf(p, ['wait-on', '--timout', '1', 'a'])).stderr, /Unknown option '--timout'/);
+  t.regex((await runLine(p, ['wait-on', '--timout', '1', 'a'])).stderr, /Unknown option '--timout'/);
   t.is(await waitOn(runIf, p), 1);
 });
 
@@ -172,7 +173,7 @@ test('their flags given to plain run-if get our spelling', async (t) => {
     ['-t', /--timeout DURATION/],
     ['--expect', /status: 403.*run-if start-server-and-test/],
   ]) {
-    const { status, stderr } = await runIf(p, [flag, '--ci']);
+    const { status, stderr } = await runLine(p, [flag, '--ci']);
     t.is(status, 2);
     t.regex(stderr, hint);
   }
@@ -180,6 +181,9 @@ test('their flags given to plain run-if get our spelling', async (t) => {
 
 test('--window and --each are refused where they would do nothing', async (t) => {
   const p = project(t);
-  t.regex((await runIf(p, ['--window', '1s', 'file:a', '--until', '--ci'])).stderr, /goes only with a file:/);
-  t.regex((await runIf(p, ['--each', '--any', 'file:a', 'file:b'])).stderr, /does not go with --any/);
+  t.regex(
+    (await runLine(p, ['--window', '1s', 'file:a', '--until', '--ci'])).stderr,
+    /goes only with a file:/,
+  );
+  t.regex((await runLine(p, ['--each', '--any', 'file:a', 'file:b'])).stderr, /does not go with --any/);
 });

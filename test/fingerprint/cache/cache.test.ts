@@ -3,7 +3,8 @@ import fs from 'node:fs';
 import { changed, createContext, isset, or, run, task } from '../../../src/index.js';
 import { onWindows, project } from '../../helpers/files.js';
 import { runOne } from '../../helpers/guarded.js';
-import { gulp, runIf } from '../../helpers/processes.js';
+import { runLine } from '../../helpers/lines.js';
+import { gulp } from '../../helpers/processes.js';
 
 const posix = onWindows ? test.skip : test;
 const FILES = {
@@ -15,7 +16,11 @@ const FILES = {
     fs.writeFileSync('dist/' + text, fs.readFileSync('da' + 'ta/x')); console.log('built');`,
 };
 const build = (p, flags = [], options = {}) =>
-  runIf(p, ['--changed', 'src', '--output', 'dist', '--cache', ...flags, '--', 'node', 'build.cjs'], options);
+  runLine(
+    p,
+    ['--changed', 'src', '--output', 'dist', '--cache', ...flags, '--', 'node', 'build.cjs'],
+    options,
+  );
 const listed = (p) => fs.readdirSync(p.path('dist')).sort();
 
 test("earlier outputs come back in place of a run, and somebody else's file survives", async (t) => {
@@ -154,10 +159,10 @@ test("gulp's when restores too", async (t) => {
 test('cache info shows the store and cache clear empties it, while other such lines ask about properties', async (t) => {
   const p = project(t, FILES);
   await build(p);
-  const info = async () => (await runIf(p, ['cache', 'info'])).stdout;
+  const info = async () => (await runLine(p, ['cache', 'info'])).stdout;
   t.regex(await info(), /run-if.entries\n2 entries, \d+ bytes of at most 2 GiB\n$|KiB of at most 2 GiB/);
-  t.regex((await runIf(p, ['cache', 'clear'])).stdout, /removed 2 entries/);
+  t.regex((await runLine(p, ['cache', 'clear'])).stdout, /removed 2 entries/);
   t.regex(await info(), /\n0 entries/);
-  t.is((await runIf(p, ['cache', '-Dcache', '--', 'node', '-p', '1'])).stdout, '1\n');
-  t.is((await runIf(p, ['cache', 'info', '-Dcache', '-Dinfo'])).status, 0);
+  t.is((await runLine(p, ['cache', '-Dcache', '--', 'node', '-p', '1'])).stdout, '1\n');
+  t.is((await runLine(p, ['cache', 'info', '-Dcache', '-Dinfo'])).status, 0);
 });

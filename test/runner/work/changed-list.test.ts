@@ -3,6 +3,7 @@ import { changed, or } from '../../../src/index.js';
 import { onWindows, project } from '../../helpers/files.js';
 import { git, repository } from '../../helpers/git.js';
 import { runOne } from '../../helpers/guarded.js';
+import { runLine } from '../../helpers/lines.js';
 import { gulp, runIf } from '../../helpers/processes.js';
 
 const posix = onWindows ? test.skip : test;
@@ -18,7 +19,7 @@ const LINT = ['--', 'node', 'lint.cjs', '{changed}'];
 
 /** Resolves to the arguments of each call of the command. */
 async function calls(p, args, env = {}) {
-  const { stdout } = await runIf(p, args, { env });
+  const { stdout } = await runLine(p, args, { env });
   return stdout
     .split('\n')
     .filter(Boolean)
@@ -50,7 +51,7 @@ test('the list is all inputs when anything else has changed, or with --force', a
 
 test('if files were only deleted, the command is not run, and that is recorded', async (t) => {
   const p = project(t, FILES);
-  const lint = () => runIf(p, ['--changed', 'src', ...LINT]);
+  const lint = () => runLine(p, ['--changed', 'src', ...LINT]);
   await lint();
   p.remove('src/a');
   t.deepEqual(await lint(), {
@@ -89,11 +90,11 @@ test('inside a longer word, or without a list, it stays as it is, with a warning
       ['a {changed} x', 'src/a', 'src/b'],
     ],
   ]) {
-    const { status, stdout, stderr } = await runIf(p, ['--changed', 'src', ...command]);
+    const { status, stdout, stderr } = await runLine(p, ['--changed', 'src', ...command]);
     t.deepEqual([status, JSON.parse(stdout)], [0, words]);
     t.regex(stderr, /warning: \{changed\} stays as it is where it is not a word of its own/);
   }
-  const { stdout, stderr } = await runIf(p, ['true', ...LINT]);
+  const { stdout, stderr } = await runLine(p, ['true', ...LINT]);
   t.is(stdout, '["{changed}"]\n');
   t.regex(stderr, /warning: \{changed\} stays as it is/);
 });
@@ -105,7 +106,7 @@ test('a long list is run in parts, all of them even after a failure', async (t) 
   const parts = await calls(p, args, { STATUS: '3' });
   t.true(parts.length > 1);
   t.deepEqual(parts.flat(), names);
-  t.is((await runIf(p, args, { env: { STATUS: '3' } })).status, 3);
+  t.is((await runLine(p, args, { env: { STATUS: '3' } })).status, 3);
 });
 
 test('gitchanged and --staged give lists too', async (t) => {
