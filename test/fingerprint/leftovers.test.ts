@@ -179,3 +179,20 @@ test("an incremental tool's outputs are restored after a source was added", asyn
   t.regex(await copy(), /restored/);
   t.deepEqual(dist(p), ['component.js', 'container.js']);
 });
+
+for (const flags of [['--clean'], ['--clean', '--cache']]) {
+  test(`a source map goes with the file that another mode replaces: ${flags.join(' ')}`, async (t) => {
+    const p = project(t, FILES);
+    const production = 'mkdir -p dist; echo small > dist/a.js';
+    const development = 'mkdir -p dist; echo large > dist/a.js; touch dist/a.js.map';
+    await build(p, production, { flags });
+    await build(p, 'touch dist/a.js.gz dist/b.js dist/b.js.map', { flags });
+    for (let round = 0; round < 2; round++) {
+      await build(p, development, { flags });
+      t.true(p.exists('dist/a.js.map'));
+      await build(p, production, { flags });
+      t.deepEqual(dist(p), ['a.js', 'a.js.gz', 'b.js', 'b.js.map']);
+    }
+    t.regex(await build(p, production, { flags }), /skipped/);
+  });
+}
