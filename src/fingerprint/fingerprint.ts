@@ -8,6 +8,7 @@ import { machineEntries } from './sources/machine.js';
 import { outerEntries } from './sources/outer-run.js';
 import type { Undeclared } from './sources/undeclared.js';
 import { lockfileEntries } from './sources/packages.js';
+import { inputEntries } from './sources/standard-input.js';
 import { declaredVariables, implicitVariables } from './sources/variables.js';
 import type { Request } from './work.js';
 
@@ -28,6 +29,7 @@ export async function readEntries(request: Request, { outputs }: DeclaredFiles):
       ? [
           ...lockfileEntries(request),
           ...machineEntries(context),
+          ...inputEntries(request),
           ...implicitVariables(context).map((entry) => ({ ...entry, isImplicit: true })),
           ...outerEntries(context.env),
         ]

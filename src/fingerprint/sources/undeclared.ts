@@ -1,12 +1,13 @@
 // The files and folders that count without being declared, and how each is looked at.
 import { readFileSync, type Stats } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { createEntryFilter, createNameTest } from '../../system/files/select/fileset-rules.js';
 import type { ListedFolder } from '../../system/files/select/listing.js';
 import { ancestors, isInside, relativeName } from '../../system/files/paths.js';
 import { hashOf } from '../../system/files/contents/snapshot.js';
 import { isAtRest, stampText } from '../../system/files/stat.js';
 import { isScript } from '../../system/files/project/own-modules.js';
+import { findWorkspaceRoot, workspaceMembers } from '../../system/files/project/workspace.js';
 import { orElse } from '../../system/or-else.js';
 import { createPacer, type Pacer } from '../../system/timing.js';
 import { mayChangeTest } from '../edits/stamps.js';
@@ -145,19 +146,34 @@ export async function createLister(request: Request, written: readonly string[])
   };
 }
 
-/** Scripts count only when they are called, and have entries of their own then. */
-function hashManifest(path: string): string | undefined {
-  try {
-    return hashValues({ ...(JSON.parse(readFileSync(path, 'utf8')) as object), scripts: undefined });
-  } catch {
-    return undefined;
-  }
+/** Every tool reads the manifests of the project's packages. Their scripts have entries of their own when they are called. */
+async function isOwnManifest(path: string, rule: Rule, { context, disk }: Request): Promise<boolean> {
+  if (basename(path) !== 'package.json' || rule === 'named by the command') return false;
+  if (rule !== 'seen to be read' || isInside(dirname(path), context.baseDir)) return true;
+  const root = findWorkspaceRoot(context.baseDir, disk);
+  return root !== undefined && (await workspaceMembers(root, disk)).includes(dirname(path));
 }
 
-async function hashContents(path: string, { size, mode }: Stats, pacer: Pacer): Promise<string> {
-  const manifest = basename(path) === 'package.json' ? hashManifest(path) : undefined;
+const hashWithoutScripts = (path: string): string | undefined =>
+  orElse(
+    () => hashValues({ ...(JSON.parse(readFileSync(path, 'utf8')) as object), scripts: undefined }),
+    undefined,
+  );
+
+async function hashContents(
+  path: string,
+  { size, mode }: Stats,
+  rule: Rule,
+  request: Request,
+  pacer: Pacer,
+): Promise<string> {
+  const { disk } = request;
+  const manifest = (await isOwnManifest(path, rule, request))
+    ? disk.remember('without scripts', path, () => hashWithoutScripts(path))
+    : undefined;
   // The work cannot read such a file either, and does not mind.
-  const hash = manifest ?? (await hashOf(path, size, { pacer }).catch(() => 'unreadable'));
+  const hashWhole = (): Promise<string> => hashOf(path, size, { pacer }).catch(() => 'unreadable');
+  const hash = manifest ?? (await disk.remember('contents', path, hashWhole));
   return mode & 0o100 ? `${hash} executable` : hash;
 }
 
@@ -214,8 +230,10 @@ export async function lookAt(
     }
     if (kind === 'contents' && stats?.isFile()) {
       const stamp = stampText(stats);
-      const hash = (): Promise<string> => hashContents(absolute, stats, pacer);
-      answer.state = before?.stamp === stamp ? before.state : await disk.remember('contents', absolute, hash);
+      answer.state =
+        before?.stamp === stamp
+          ? before.state
+          : await hashContents(absolute, stats, probe.rule, request, pacer);
       if (isAtRest(stats.ctimeMs, disk.since)) answer.stamp = stamp;
     }
     answers.push(answer);
