@@ -2,16 +2,20 @@
 import { resolve } from 'node:path';
 import { namesOf } from '../system/files/contents/differences.js';
 import { createNameTest } from '../system/files/select/fileset-rules.js';
+import { hashAt } from '../system/files/contents/snapshot.js';
+import { pathsOf, placesOf } from '../system/files/select/listing.js';
 import { isInside } from '../system/files/paths.js';
 import { projectRoot } from '../system/files/project/workspace.js';
 import { removePaths } from './cache/outputs.js';
 import type { Check } from './check.js';
+import { touchedFiles } from './edits/stamps.js';
 import { callsForClean } from './lost-outputs.js';
 import { readNotes } from './records/notes.js';
+import { otherWork } from './records/other-work.js';
 import { notesPath } from './records/store.js';
 import { callsOf } from './sources/command.js';
 import { configFiles } from './sources/config-files.js';
-import type { DeclaredFiles } from './sources/declared-files.js';
+import { readOutputs, type DeclaredFiles } from './sources/declared-files.js';
 import { hasCacheName } from './sources/file-kinds.js';
 import { findLeftovers, withoutOthersFiles } from './sources/shared-outputs.js';
 import { gitTests } from './sources/undeclared.js';
@@ -69,5 +73,35 @@ export async function cleanOutputs(check: Check, spared: ReadonlySet<string> = n
   const { made, mayDelete } = await createTests(check);
   const names = [...new Set([...made, ...others])].filter((name) => !spared.has(name) && mayDelete(name));
   removePaths(names, request.context.baseDir);
+  request.disk.drop();
+}
+
+/** The names that a file may be named after, as `app.js.map` is after `app.js`. */
+const stemsOf = (name: string): string[] =>
+  [...name.matchAll(/(?<=\.[^./]+)\.(?=[^/]+$)/g)].map(({ index }) => name.slice(0, index));
+
+/** After a run that has replaced a file of another mode, deletes what that mode has made from it, such as a source map. */
+export async function cleanCompanions(check: Check): Promise<void> {
+  const { request, path, fingerprint } = check;
+  const outputs = await readOutputs(request, fingerprint.outputs);
+  const written = new Set(touchedFiles(fingerprint.outputs, outputs));
+  const isSuspect = (name: string): boolean =>
+    !written.has(name) && stemsOf(name).some((stem) => written.has(stem));
+  const suspects = new Set(pathsOf(outputs).filter(isSuspect));
+  if (suspects.size === 0) return;
+  const places = placesOf(outputs);
+  const { made, mayDelete } = await createTests(check);
+  const stale = (await otherWork(path, request))
+    .filter(({ isAlike }) => isAlike)
+    .flatMap((other) => {
+      const [theirs, left] = [new Set(other.made), other.files('outputs')];
+      const isReplaced = (stem: string): boolean =>
+        written.has(stem) && theirs.has(stem) && left.get(stem) !== hashAt(outputs, places.get(stem) ?? 0);
+      return other.made.filter((name) => suspects.has(name) && stemsOf(name).some(isReplaced));
+    });
+  removePaths(
+    stale.filter((name) => !made.has(name) && mayDelete(name)),
+    request.context.baseDir,
+  );
   request.disk.drop();
 }

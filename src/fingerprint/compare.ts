@@ -3,7 +3,7 @@ import { relativeName, resolvePath } from '../system/files/paths.js';
 import type { Context } from '../core/context.js';
 import { describeDifference, differences } from '../system/files/contents/differences.js';
 import { pathsOf } from '../system/files/select/listing.js';
-import { nameOf } from './entry.js';
+import { nameOf, type Entry } from './entry.js';
 import type { Fingerprint } from './fingerprint.js';
 import { hashEntries, isPartKey, partKey, saltedHash, type SuccessRecord } from './records/record.js';
 import { OUTER_DEPENDENCIES } from './sources/outer-run.js';
@@ -61,6 +61,25 @@ function touchesConfig(
     ),
   );
   return [...touched].some((path) => spelt.has(path)) && pathsOf(now.inputs).some((path) => !spelt.has(path));
+}
+
+/** Whether the work has been told to do something else, as opposed to doing the same with other sources. */
+export function hasNewSettings(
+  record: SuccessRecord,
+  own: Fingerprint,
+  dependencies: readonly Entry[],
+  context: Context,
+): boolean {
+  const others = new Set(dependencies.map(nameOf));
+  const facts = Object.fromEntries(Object.entries(record.facts).filter(([key]) => !others.has(key)));
+  const undeclared = own.undeclared.filter(
+    ({ path, rule }) => rule === 'config file' || rule === 'named by the command' || NESTED_CONFIG.test(path),
+  );
+  return (
+    changedEntries({ ...record, facts }, own, context).length > 0 ||
+    changedUndeclared(record, { ...own, undeclared }).length > 0 ||
+    differences(record.inputs, own.inputs).some(({ path }) => NESTED_CONFIG.test(path))
+  );
 }
 
 export function compare(record: SuccessRecord, now: Fingerprint, request: Request): Comparison {

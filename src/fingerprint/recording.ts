@@ -130,6 +130,7 @@ export async function startRecording(check: Check, watcher: FolderWatcher): Prom
       let review: Review | undefined;
       try {
         if (!result.succeeded) await recordOtherParts(check);
+        else if (check.request.options.clean) await (await import('./clean.js')).cleanCompanions(check);
         // A failed run shows what the work reads too.
         review = await edits.review(result.succeeded, result.usedList ? partial?.files : undefined, observed);
         if (result.succeeded) await recordSuccess(check, review, result, duration);

@@ -25,15 +25,16 @@ test('a restore from the cache counts as an edit by the command', async (t) => {
   await copy();
 
   stage(p, { 'a.map': 'stale' });
+  p.remove('a.map');
   t.regex((await copy()).stderr, /restored .*\n.*warning: .* edits to a\.map are not staged/);
   t.is(inIndex(p, 'a.map'), 'stale');
 
-  p.write('a.map', 'stale, and unstaged');
+  p.remove('a.map');
   t.like(await copy('--restage'), { status: 1 });
   t.is(inIndex(p, 'a.map'), 'stale');
 
   p.write('a.map', 'stale');
-  t.regex((await copy('--restage')).stderr, /restored .*\n.*staged the edits to a\.map/);
+  t.regex((await copy('--restage')).stderr, /running .*\n.*staged the edits to a\.map/);
   t.is(inIndex(p, 'a.map'), 'one');
 });
 

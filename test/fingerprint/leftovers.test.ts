@@ -196,3 +196,14 @@ for (const flags of [['--clean'], ['--clean', '--cache']]) {
     t.regex(await build(p, production, { flags }), /skipped/);
   });
 }
+
+test('siblings that write one file alike keep what they have named after it', async (t) => {
+  const p = project(t, FILES);
+  const lines = ['mkdir -p dist; cp src/a dist/a.css; touch dist/a.css.d.ts', 'cp src/a dist/a.css'];
+  for (const text of ['one', 'two', 'two']) {
+    p.write('src/a', text);
+    for (const line of lines) await build(p, line);
+    t.deepEqual(dist(p), ['a.css', 'a.css.d.ts']);
+  }
+  for (const line of lines) t.regex(await build(p, line), /skipped/);
+});

@@ -17,7 +17,7 @@ import { cleanOutputs } from '../clean.js';
 import { valueRead } from '../sources/variables.js';
 import { Cache, type Found } from './cache.js';
 import { firstKey, secondKey, type ReadList } from './key.js';
-import type { Manifest } from './manifest.js';
+import { leavesWrongState, losesTrackedFile, mayBeLeftovers } from './obstacles.js';
 import { checkItems, moveIn, removePaths } from './outputs.js';
 
 export interface Restored {
@@ -45,23 +45,18 @@ interface Candidate {
   properties: Map<string, string | undefined>;
 }
 
-/**
- * Whether a run might delete one of these outputs, which are neither in the entry nor the work's own. Only a run can
- * tell that of what a killed run has left, or another mode of the same build, unless one has left it alone before.
- */
-async function mayBeLeftovers(
-  names: readonly string[],
-  notes: Notes,
-  { leftAlone = [] }: Manifest,
-  { path, request, needsClean }: Check,
-): Promise<boolean> {
-  const spared = new Set([...notes.foreign, ...notes.doubtful, ...leftAlone]);
-  const unknown = new Set(names.filter((name) => !spared.has(name)));
-  if (unknown.size === 0) return false;
-  if (notes.isRunning && !needsClean) return true;
-  return (await otherWork(path, request)).some(
-    ({ isAlike, made }) => isAlike && made.some((name) => unknown.has(name)),
-  );
+/** The outputs of a Grunt target go by its sources, so a file that it has made may be there and no longer among them. */
+async function stillOwn(
+  made: readonly string[],
+  present: ReadonlyMap<string, string>,
+  { path, request }: Check,
+): Promise<string[]> {
+  const kept = made.filter((name) => present.has(name));
+  if (!request.parts || kept.length === made.length) return kept;
+  const theirs = new Set((await otherWork(path, request)).flatMap((other) => other.made));
+  const isThere = (name: string): unknown =>
+    request.disk.statIfAllowed(resolve(request.context.baseDir, name));
+  return made.filter((name) => present.has(name) || (!theirs.has(name) && isThere(name)));
 }
 
 async function restoreEntry(
@@ -88,10 +83,12 @@ async function restoreEntry(
   if (Object.entries(beside).some(([name, state]) => present.get(name) !== state)) return undefined;
   const restoring = new Set(items.map((item) => item.path));
   const wanted = new Set([...restoring, ...Object.keys(beside)]);
-  const own = new Set(notes.made.filter((name) => present.has(name)));
+  const own = new Set(await stillOwn(notes.made, present, check));
   const surplus = [...own].filter((name) => !wanted.has(name));
   const others = [...present.keys()].filter((name) => !wanted.has(name) && !own.has(name));
   if (await mayBeLeftovers(others, notes, manifest, check)) return undefined;
+  if ((await losesTrackedFile(items, surplus, check)) || leavesWrongState(items, written, notes, check))
+    return undefined;
   if (request.dryRun) return restored;
 
   dropRecords();
@@ -109,7 +106,7 @@ async function restoreEntry(
     isRestoring: true,
   };
   await writeNotes(notesPath(path), noted);
-  const staysInside = [...wanted, ...present.keys()].every((name) =>
+  const staysInside = [...wanted, ...own, ...present.keys()].every((name) =>
     isInside(baseDir, resolve(baseDir, name)),
   );
   const within = staysInside ? request.disk.realPath(baseDir) : undefined;

@@ -4,6 +4,7 @@ import { namesOf } from '../../system/files/contents/differences.js';
 import { ancestors } from '../../system/files/paths.js';
 import { lstatIfExists } from '../../system/files/stat.js';
 import type { Check } from '../check.js';
+import { hasNewSettings } from '../compare.js';
 import type { Fingerprint } from '../fingerprint.js';
 import { compareFiles } from '../lost-outputs.js';
 import type { Notes } from '../records/notes.js';
@@ -31,7 +32,7 @@ const HASH = /(?<=\w[-.])[\w-]{8,}(?=\.)|\b[\da-f]{8,}\b/g;
 const withoutHash = (name: string): string => name.replace(HASH, '#');
 
 export function sortOutputs(
-  { record, request, fingerprint: before }: Check,
+  { record, request, fingerprint: before, dependencyEntries }: Check,
   after: Fingerprint,
   notes: Notes,
 ): Ownership {
@@ -57,9 +58,13 @@ export function sortOutputs(
   const newNames = new Set([...written].filter((name) => !earlier.has(name)).map(withoutHash));
   const mayBeRenamed = (name: string): boolean =>
     inputs.has('was added') ? newNames.has(withoutHash(name)) : newNames.size > 0;
+  // Another config may call for fewer files.
+  const mayMakeLess =
+    inputs.has('was deleted') ||
+    (record !== undefined && hasNewSettings(record, before, dependencyEntries, request.context));
   function isDoubtful(name: string): boolean {
     if (wereDoubtful.has(name)) return true;
-    if (made.has(name)) return inputs.has('was deleted') || edited.has(name) || mayBeRenamed(name);
+    if (made.has(name)) return mayMakeLess || edited.has(name) || mayBeRenamed(name);
     return !(isForeign(name) && wouldWriteAll);
   }
   return { ...ownership, doubtful: kept.filter(isDoubtful) };

@@ -4,6 +4,7 @@ import type { DiskView } from '../../system/files/disk-view.js';
 import { isInside, relativeName } from '../../system/files/paths.js';
 import { findPackageDir } from '../../system/files/project/package-json.js';
 import { findWorkspaceRoot, workspaceMembers } from '../../system/files/project/workspace.js';
+import { hashAt } from '../../system/files/contents/snapshot.js';
 import { pathsOf } from '../../system/files/select/listing.js';
 import { orElse } from '../../system/or-else.js';
 import { outputNames } from '../options.js';
@@ -18,8 +19,8 @@ export interface OtherWork {
   lastRun: number;
   /** Whether its `changed` has the same folder and options, as that of another mode of the same build has. */
   isAlike: boolean;
-  /** The inputs that it last ran on, if those are known. */
-  inputs(): string[];
+  /** By path, the hashes of the files as it last left them, if those are known. */
+  files(side: 'inputs' | 'outputs'): Map<string, string>;
 }
 
 const foldersBeside = (dir: string, disk: DiskView): string[] =>
@@ -48,23 +49,23 @@ async function storesAround(request: Request): Promise<Set<string>> {
 export async function otherWork(record: string, request: Request): Promise<OtherWork[]> {
   const { baseDir } = request.context;
   const alike = `.${basename(record, '.json')}${NOTES_ENDING}`;
-  const files = [...(await storesAround(request))].flatMap(notesIn);
-  return files
+  return [...(await storesAround(request))]
+    .flatMap(notesIn)
     .filter((file) => file !== notesPath(record))
     .map((file) => {
       const { base, made, last, lastRun = 0 } = readNotes(file);
       const theirBase = resolve(dirname(file), base);
       const fromHere = (path: string): string => relativeName(baseDir, resolve(theirBase, path));
-      function inputs(): string[] {
+      function files(side: 'inputs' | 'outputs'): Map<string, string> {
         const stored = readRecord(recordOfNotes(file));
-        const files = typeof stored === 'string' ? last : stored;
-        return files ? pathsOf(files.inputs).map(fromHere) : [];
+        const left = (typeof stored === 'string' ? last : stored)?.[side];
+        return new Map(left && pathsOf(left).map((path, index) => [fromHere(path), hashAt(left, index)]));
       }
       return {
         made: made.map(fromHere),
         lastRun,
         isAlike: theirBase === baseDir && file.endsWith(alike),
-        inputs,
+        files,
       };
     });
 }

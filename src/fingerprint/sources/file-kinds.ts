@@ -24,6 +24,10 @@ export const isCacheName = (name: string): boolean => CACHE_OR_LOG.test(name);
 
 export const hasCacheName = (path: string): boolean => isCacheName(basename(path));
 
+/** Whether a name suggests what an incremental tool remembers of its last run. */
+export const hasStateName = (path: string): boolean =>
+  hasCacheName(path) && !/\.(log|pid|\d+)$|_history$/i.test(path);
+
 /** Installed packages count by what the package manager has noted of them. */
 const NOT_THE_PROJECT = new Set(['node_modules', '.git', '.yarn']);
 

@@ -1,5 +1,4 @@
 // Two pieces of work may write into one folder. The files that only the other has made are not this one's outputs.
-import { extname } from 'node:path';
 import { keepPaths, namesOf, type Contents } from '../../system/files/contents/differences.js';
 import { readNotes } from '../records/notes.js';
 import { otherWork, type OtherWork } from '../records/other-work.js';
@@ -35,18 +34,9 @@ function ifOneBuild(works: OtherWork[]): OtherWork[] {
   return works.every((other) => overlaps(other, files)) ? works : [];
 }
 
-/** The files, such as source maps, that other work has made from one which this work replaces, and named after it. */
-function companionsOf({ made }: OtherWork, own: ReadonlySet<string>): string[] {
-  const replaced = new Set(made.filter((path) => own.has(path) && extname(path) !== ''));
-  const stemsOf = (path: string): string[] =>
-    [...path.matchAll(/\.(?=[^/]+$)/g)].map(({ index }) => path.slice(0, index));
-  return made.filter((path) => stemsOf(path).some((stem) => replaced.has(stem)));
-}
-
 /**
  * The outputs that only another form of this work has made, if one of its inputs or outputs has been deleted since.
- * That form may never run again, so `clean` deletes them in its place. One that is up to date may be a sibling, and
- * loses only the companions of the files that this work replaces.
+ * That form may never run again, so `clean` deletes them in its place. One that is up to date may be a sibling.
  */
 export async function findLeftovers(
   { inputs, outputs }: DeclaredFiles,
@@ -62,11 +52,10 @@ export async function findLeftovers(
     (other) =>
       other.isAlike &&
       overlaps(other, strangers) &&
-      [...other.made, ...other.inputs()].some((path) => !present.has(path)),
+      [...other.made, ...other.files('inputs').keys()].some((path) => !present.has(path)),
   );
   const gone = own.size === 0 ? ifOneBuild(outdated) : outdated.filter((other) => overlaps(other, own));
   const left = new Set(gone.flatMap(({ made }) => made));
   const spared = new Set(others.flatMap((other) => (gone.includes(other) ? [] : other.made)));
-  const companions = new Set(others.flatMap((other) => (other.isAlike ? companionsOf(other, own) : [])));
-  return [...strangers].filter((path) => companions.has(path) || (left.has(path) && !spared.has(path)));
+  return [...strangers].filter((path) => left.has(path) && !spared.has(path));
 }

@@ -3,7 +3,6 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
-import { pathsOfTemplate } from './computed-names.js';
 import { moduleEntries } from './modules.js';
 
 /** Texts by the real paths of their files. */
@@ -14,7 +13,7 @@ interface Module {
   imports: string[];
 }
 
-const SPECIFIER = /\b(?:from|import|require)\s*\(?\s*(?:new URL\(\s*)?(['"`])([^'"`\n]+)\1(\s*\+)?/g;
+const SPECIFIER = /\b(?:from|import|require)\s*\(?\s*(['"`])([^'"`\n]+)\1/g;
 const PYTHON_IMPORT = /^[ \t]*(?:from +([\w.]+) +)?import +(.*)/gm;
 export const isScript = (name: string): boolean => /\.[cm]?[jt]sx?$/.test(name);
 const EXTENSIONS = ['.ts', '.js', '.mts', '.mjs', '.cts', '.cjs', '.tsx', '.jsx', '.json'];
@@ -37,16 +36,7 @@ function spellings(path: string): string[] {
   return [path, ...EXTENSIONS.flatMap((ext) => [path + ext, join(path, `index${ext}`)])];
 }
 
-/** A computed name stands for each script that fits it, and for JSON only where it says so. */
-function computedImports(template: string, from: string): string[] {
-  const paths = pathsOfTemplate(template, from).flatMap(spellings);
-  return paths
-    .filter((path) => isScript(path) || template.endsWith('.json'))
-    .flatMap((path) => ownFile(path) ?? []);
-}
-
 function resolveImport(specifier: string, from: string): string[] {
-  if (specifier.startsWith('.') && specifier.includes('${')) return computedImports(specifier, from);
   if (isBuiltin(specifier) || /^run-if(\/|$)/.test(specifier)) return [];
   try {
     const paths = /^\.|^\/|^[a-z]:[\\/]/i.test(specifier)
@@ -72,9 +62,7 @@ function pythonImports(text: string, dir: string): string[] {
 function readModule(path: string): Module {
   const text = readText(path);
   if (path.endsWith('.py')) return { text, imports: pythonImports(text, dirname(path)) };
-  const specifiers = isScript(path)
-    ? [...text.matchAll(SPECIFIER)].map(([, , name = '', plus]) => (plus ? `${name}\${}` : name))
-    : [];
+  const specifiers = isScript(path) ? [...text.matchAll(SPECIFIER)].map((match) => match[2] ?? '') : [];
   return { text, imports: [...new Set(specifiers)].flatMap((one) => resolveImport(one, dirname(path))) };
 }
 
