@@ -10,6 +10,8 @@ export interface Entry {
   key?: string;
   /** The file that it was read from, which the work may also edit or make. */
   file?: string;
+  /** For a value from a file that has no path: text that changes whenever that is written. */
+  stamp?: string;
   /** Set if the work may read that file at any time while it runs. */
   isReadByWork?: boolean;
   /** Set if only some runs know it at all. It then counts only between two that do. */

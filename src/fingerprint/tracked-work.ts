@@ -7,9 +7,8 @@ import { DiskView } from '../system/files/disk-view.js';
 import { FolderWatcher } from '../system/files/folder-watcher.js';
 import { countOf, pathsOf } from '../system/files/select/listing.js';
 import { count, listSome } from '../system/text/units.js';
-import { startObserver, type Observer } from '../system/observe/observer.js';
+import type { Observer } from '../system/observe/observer.js';
 import type { Environment } from '../system/process/environment.js';
-import { projectRoot } from '../system/files/project/workspace.js';
 import {
   checkRecord,
   FORCED,
@@ -22,7 +21,7 @@ import {
 import type { Review } from './edits/review.js';
 import { explainFingerprint } from './explain.js';
 import { callsOf } from './sources/command.js';
-import { isObserved, tellOuterRun } from './sources/observed.js';
+import { isObserved, observe, tellOuterRun } from './sources/observed.js';
 import { isForcedFromOutside } from './sources/outer-run.js';
 import { takeFingerprint, type Fingerprint } from './fingerprint.js';
 import { completeOptions, isCached, outputNames, type GivenOptions } from './options.js';
@@ -235,10 +234,8 @@ export class TrackedWork {
       if (slot.check) slot.recording = await startRecording(slot.check, this.watcher);
     }
     if (![...this.slots.values()].some(({ check }) => check && isObserved(check.request))) return;
-    const { context } = this.described;
     try {
-      const { lines, workingDirs } = await callsOf(this.described, this.disk);
-      this.observer = startObserver(projectRoot(context.baseDir, this.disk), lines, workingDirs);
+      this.observer = await observe(this.described, this.disk);
     } catch (error) {
       this.warn(`cannot observe what the work reads: ${messageOf(error)}`);
     }
@@ -261,7 +258,7 @@ export class TrackedWork {
   /** Takes the fingerprints again and, if the work has succeeded on what it started with, records them. */
   async finish(given: WorkResult): Promise<void> {
     this.disk.drop();
-    const observed = this.observer?.finish();
+    const observed = this.observer?.finish(this.described.work.serverLogs?.());
     const reads = withInnerVariables(given.reads, observed?.variables ?? [], this.described.context);
     const result = { ...given, reads };
     for (const [path, slot] of this.slots) {

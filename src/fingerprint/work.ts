@@ -3,6 +3,7 @@ import type { Evaluation, Test } from '../core/condition.js';
 import type { Context } from '../core/context.js';
 import type { Difference } from '../system/files/contents/differences.js';
 import type { DiskView } from '../system/files/disk-view.js';
+import type { Observer } from '../system/observe/observer.js';
 import type { Command } from '../system/process/command.js';
 import type { ChangedOptions } from './options.js';
 
@@ -28,6 +29,8 @@ export interface Work {
   neverEnds?: boolean;
   /** The servers that it uses, each with the test of its readiness. */
   services?: readonly DescribedWork[];
+  /** What its servers have been seen to do, once they are up. */
+  serverLogs?(): Observer[];
   /** What version 1 of the records counted beside the commands. */
   version1?: { properties?: ReadonlyMap<string, string>; functionText?: () => string; file?: string };
 }

@@ -16,6 +16,7 @@ import {
 import type { RunScope } from '../../runner/work/driver.js';
 import type { GuardedJob } from '../../runner/work/guard.js';
 import { resolvePath } from '../../system/files/paths.js';
+import type { Observer } from '../../system/observe/observer.js';
 import { describeCommand, type Command, type CommandResult } from '../../system/process/command.js';
 import type { Invocation } from '../parse/args.js';
 import { readBranches } from '../parse/branches.js';
@@ -132,6 +133,11 @@ export async function guardCommand(
   const fallback = (): Command | undefined => (failure?.isFatal ? undefined : whenFalse);
 
   let staged: StagedWork | undefined;
+  let observer: Observer | undefined;
+  const work = whenTrue && {
+    ...workOf(whenTrue, options, context),
+    serverLogs: () => (observer ? [observer] : []),
+  };
 
   /** Notes the state of the staged files, just before a command or a restore can edit them. */
   async function lookAtStaged(finding: Finding): Promise<void> {
@@ -151,7 +157,11 @@ export async function guardCommand(
     if (guarded && plan.stages.length === 0) return proceed();
     if (dryRun) reporter.tell(describeWait(plan, whenTrue));
     const { waitThen } = await import('./wait-command.js');
-    return waitThen({ plan, options, guarded, evaluation }, proceed, (inVain) => {
+    if (work && options.start && !dryRun) {
+      const { observeServers } = await import('../../runner/services/observe.js');
+      observer = await observeServers(options.start, context, [plan.test]);
+    }
+    return waitThen({ plan, options, guarded, evaluation, observer }, proceed, (inVain) => {
       failure = { ...inVain, isShown: !(reporter.isQuiet && whenFalse && !inVain.isFatal) };
       return proceed({ ...inVain.finding, result: false });
     });
@@ -193,7 +203,6 @@ export async function guardCommand(
     return exited(!failure && (whenTrue || whenFalse) ? 0 : 1);
   }
 
-  const work = whenTrue && workOf(whenTrue, options, context);
   // `changed` must record no success for files that the command was not given.
   const succeeded = ({ status, interrupted }: CommandResult): boolean =>
     status === 0 && !interrupted && !staged?.hasLeftOutFiles();

@@ -9,6 +9,7 @@ import { lookOnce } from '../../runner/waiting/look-once.js';
 import { isAbout, leavesOf } from '../../runner/waiting/parts.js';
 import { describeFailure } from '../../runner/waiting/wait-errors.js';
 import { toTiming } from '../../runner/waiting/waitfor.js';
+import type { Observer } from '../../system/observe/observer.js';
 import { onEndingSignal } from '../../system/process/ending/signals.js';
 import { readDuration } from '../parse/durations.js';
 import type { OptionValues } from '../parse/options.js';
@@ -27,6 +28,7 @@ interface Waiting {
   /** The finding of the guards, which are true. */
   guarded: Finding | undefined;
   evaluation: Evaluation;
+  observer?: Observer;
 }
 
 export function servicesOf({ stages, failIf }: Plan, options: OptionValues): Service[] {
@@ -96,8 +98,8 @@ export async function waitThen<T>(
   onReady: (found: Finding, signal?: AbortSignal) => Promise<T>,
   onFailure: (failure: WaitFailure) => Promise<T>,
 ): Promise<T> {
-  const { plan, options, guarded, evaluation } = waiting;
-  const services = servicesOf(plan, options);
+  const { plan, options, guarded, evaluation, observer } = waiting;
+  const services = servicesOf(plan, options).map((service) => ({ ...service, observer }));
   if (options['dry-run']) return onReady(await preview(waiting));
   // With a handler of our own, a signal ends in an exit status and is not raised again.
   const release = onEndingSignal(() => {});

@@ -65,8 +65,11 @@ function findChangedEntry(
 ): string | undefined {
   const values = (entries: readonly Entry[]) => new Map(entries.map(({ label, value }) => [label, value]));
   const [was, is] = [values(before), values(after)];
-  const changed = [...before, ...after].find(
-    ({ label, file }) => file !== undefined && was.get(label) !== is.get(label) && !mayChange(file),
+  const stamps = new Set(after.map(({ stamp }) => stamp));
+  const changed = [...before, ...after].find(({ label, file, stamp }) =>
+    file === undefined
+      ? stamp !== undefined && !stamps.has(stamp)
+      : was.get(label) !== is.get(label) && !mayChange(file),
   );
   return changed && `${changed.label} changed`;
 }

@@ -3,13 +3,14 @@ import { dirname } from 'node:path';
 import { readManifest } from '../../system/files/project/package-json.js';
 import { identityOf } from '../../core/text-form.js';
 import type { DiskView } from '../../system/files/disk-view.js';
-import { loadedSources, sourcesOnDisk } from '../../system/files/project/own-modules.js';
-import { relativeName } from '../../system/files/paths.js';
+import { hasComputedImport, loadedScripts } from '../../system/files/project/loaded-scripts.js';
+import { loadedSources, sourcesOnDisk, type Sources } from '../../system/files/project/own-modules.js';
+import { isInside, relativeName } from '../../system/files/paths.js';
 import { describeCommand } from '../../system/process/command.js';
 import { projectRoot } from '../../system/files/project/workspace.js';
 import { escapeRegExp } from '../../system/text/quote.js';
 import { sha256, type Entry } from '../entry.js';
-import type { DescribedWork } from '../work.js';
+import type { DescribedWork, Work } from '../work.js';
 import { findCalls, type Calls } from './calls.js';
 import { propertyEntries } from './properties.js';
 import { variableEntry, variablesInCode, variablesInShell, variablesInTest } from './variables.js';
@@ -21,7 +22,9 @@ function linesInCode(code: string): string[] {
   return [...strings, strings.join(' ')];
 }
 
-export function callsOf({ work, context }: DescribedWork, disk: DiskView): Promise<Calls> {
+export type Caller = Pick<DescribedWork, 'context'> & { work: Pick<Work, 'commands' | 'functions'> };
+
+export function callsOf({ work, context }: Caller, disk: DiskView): Promise<Calls> {
   const { commands = [], functions = [] } = work;
   const lines = [...commands.map(describeCommand), ...functions.map(String).flatMap(linesInCode)];
   const key = [context.baseDir, ...lines].join('\0');
@@ -34,6 +37,16 @@ function withoutRoot(entry: Entry, root: string): Entry {
   if (spellings.length === 0) return entry;
   const pattern = new RegExp(`(?<![\\w.-])(${spellings.map(escapeRegExp).join('|')})(?![\\w.-])`, 'g');
   return { ...entry, value: entry.value?.replace(pattern, '\0') };
+}
+
+/** A config and its modules. If their text does not name them all, so are the project's other loaded scripts. */
+function definitionsOf(files: readonly string[], root: string, disk: DiskView): Sources {
+  const named = loadedSources(files);
+  const isOpen = [...named.values()].some((text) =>
+    disk.remember('computed import', text, () => hasComputedImport(text)),
+  );
+  if (!isOpen) return named;
+  return loadedSources([...files, ...loadedScripts().filter((path) => isInside(disk.realPath(root), path))]);
 }
 
 async function serviceEntries(services: readonly DescribedWork[], disk: DiskView): Promise<Entry[]> {
@@ -56,9 +69,10 @@ export async function commandEntries(described: DescribedWork, disk: DiskView): 
   const { commands = [], functions = [], definedIn = [], services = [] } = work;
   const code = functions.map(String);
   const calls = await callsOf(described, disk);
+  const root = projectRoot(baseDir, disk);
   // All that a config says about commands is in their words by now, but a function may use any of it at any time.
-  const definitions = loadedSources(functions.length > 0 ? definedIn : []);
-  // A server never ends, so no run of it can show what it reads.
+  const definitions = definitionsOf(functions.length > 0 ? definedIn : [], root, disk);
+  // A server never ends, so only its text can show which edits call for a restart.
   const scripts = sourcesOnDisk(work.neverEnds ? calls.scriptFiles : []);
 
   const variables = new Set([
@@ -79,7 +93,6 @@ export async function commandEntries(described: DescribedWork, disk: DiskView): 
     ...[...variables].map((name) => variableEntry(name, context)),
     ...propertyEntries(described, calls.lines),
   ];
-  const root = projectRoot(baseDir, disk);
   return [
     ...values.map((entry) => withoutRoot(entry, root)),
     ...[...calls.scripts].map(([file, called]) => ({

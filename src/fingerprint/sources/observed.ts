@@ -1,12 +1,22 @@
 // What Node programs were seen to read. Observation only ever adds to what counts.
 import { basename, dirname, join, resolve } from 'node:path';
+import type { Context } from '../../core/context.js';
+import type { DiskView } from '../../system/files/disk-view.js';
 import { createNameTest } from '../../system/files/select/fileset-rules.js';
 import { pathsOf } from '../../system/files/select/listing.js';
-import { isUnderObserver, tellObservers, type Observed } from '../../system/observe/observer.js';
+import {
+  isUnderObserver,
+  startObserver,
+  tellObservers,
+  type Observed,
+  type Observer,
+} from '../../system/observe/observer.js';
 import { isInside } from '../../system/files/paths.js';
 import { findPackageDir } from '../../system/files/project/package-json.js';
-import { outputNames } from '../options.js';
+import { projectRoot } from '../../system/files/project/workspace.js';
+import { outputNames, type GivenOptions } from '../options.js';
 import type { Request } from '../work.js';
+import { callsOf, type Caller } from './command.js';
 import type { DeclaredFiles } from './declared-files.js';
 import { hasCacheName, isDoc, isNoise } from './file-kinds.js';
 import { probeOf, projectFileTest } from './probes.js';
@@ -14,11 +24,17 @@ import type { Fingerprint } from '../fingerprint.js';
 import type { Event } from '../../system/observe/in-process/tools.js';
 import { ABSENT, createLister, type Probe, type Undeclared } from './undeclared.js';
 
-export const isObserved = ({ options, context, work }: Request): boolean =>
-  options.implicit &&
-  options.observe &&
-  context.env.RUN_IF_OBSERVE !== '0' &&
-  (work.commands?.length ?? 0) > 0;
+export const allowsObserving = ({ options, context }: { options: GivenOptions; context: Context }): boolean =>
+  options.implicit && options.observe && context.env.RUN_IF_OBSERVE !== '0';
+
+export const isObserved = (request: Request): boolean =>
+  allowsObserving(request) && Boolean(request.work.commands?.length || request.work.services?.length);
+
+/** Starts a log for the commands of some work. It throws if there is no place for one. */
+export async function observe(described: Caller, disk: DiskView): Promise<Observer> {
+  const { lines, workingDirs } = await callsOf(described, disk);
+  return startObserver(projectRoot(described.context.baseDir, disk), lines, workingDirs);
+}
 
 /**
  * Returns what each listing has to include. A program that reads the files which it has listed would read a new one,

@@ -13,6 +13,7 @@ import { createPacer, type Pacer } from '../../system/timing.js';
 import { mayChangeTest } from '../edits/stamps.js';
 import { hashValues } from '../entry.js';
 import type { Request } from '../work.js';
+import { callsOf } from './command.js';
 import { isCacheName, isDoc, isNoise } from './file-kinds.js';
 
 export type Rule =
@@ -147,9 +148,11 @@ export async function createLister(request: Request, written: readonly string[])
 }
 
 /** Every tool reads the manifests of the project's packages. Their scripts have entries of their own when they are called. */
-async function isOwnManifest(path: string, rule: Rule, { context, disk }: Request): Promise<boolean> {
+async function isOwnManifest(path: string, rule: Rule, request: Request): Promise<boolean> {
   if (basename(path) !== 'package.json' || rule === 'named by the command') return false;
-  if (rule !== 'seen to be read' || isInside(dirname(path), context.baseDir)) return true;
+  const { context, disk } = request;
+  const { workingDirs } = await callsOf(request, disk);
+  if ([context.baseDir, ...workingDirs].some((dir) => isInside(dirname(path), dir))) return true;
   const root = findWorkspaceRoot(context.baseDir, disk);
   return root !== undefined && (await workspaceMembers(root, disk)).includes(dirname(path));
 }

@@ -4,7 +4,7 @@ import type { Context } from '../../core/context.js';
 import { say } from '../../core/output/say.js';
 import { messageOf } from '../../system/condition-error.js';
 import type { Command } from '../../system/process/command.js';
-import { withLocalBins } from '../../system/process/environment.js';
+import { withLocalBins, withVariables } from '../../system/process/environment.js';
 import { onFatalError } from '../../system/process/ending/fatal.js';
 import { isGraceCut } from '../../system/process/ending/grace.js';
 import { isKeyboardOurs, saveKeyboardMode } from '../../system/process/launch/keyboard.js';
@@ -103,9 +103,9 @@ export class Servers {
 
   private launch(command: Command, input: 'inherit' | 'pipe' | 'ignore', log?: ServerLog): StartedProcess {
     const { context } = this;
-    const { output, grace } = this.service;
+    const { output, grace, observer } = this.service;
     const stream = log || output ? 'pipe' : 'inherit';
-    const env = commandEnvironment(context);
+    const env = withVariables(commandEnvironment(context), observer?.variablesFor(context.env) ?? {});
     return startProcess(command, {
       cwd: context.baseDir,
       env: stream === 'pipe' ? { ...env, ...forcedColours(env) } : env,

@@ -2,6 +2,7 @@ import type { Test } from '../../core/condition.js';
 import type { Context } from '../../core/context.js';
 import { createMask } from '../../core/output/secrets.js';
 import { ConditionError, messageOf } from '../../system/condition-error.js';
+import type { Observer } from '../../system/observe/observer.js';
 import { CommandError } from '../../system/process/command.js';
 import type { Timing } from '../waiting/wait.js';
 import type { CommandOutput } from '../work/command-output.js';
@@ -23,6 +24,8 @@ export interface Service {
   output?: CommandOutput;
   /** Set when nothing runs beside it, so that it may read what is typed at the terminal. */
   isAlone?: boolean;
+  /** Sees what they read, until they are stopped. */
+  observer?: Observer;
 }
 
 /** A service that did not come up, or has died. */

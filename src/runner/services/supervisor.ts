@@ -76,6 +76,7 @@ export class Supervisor {
     this.stopped.abort();
     await this.starting;
     for (const servers of this.running.toReversed()) await servers.stop();
+    for (const { observer } of this.services) observer?.discard();
   }
 
   private async start(signal: AbortSignal): Promise<StartResult> {

@@ -1,6 +1,8 @@
 import { messageOf } from '../../system/condition-error.js';
+import type { Observer } from '../../system/observe/observer.js';
 import { announceCleanup } from '../../system/process/ending/nested.js';
 import { abortable, now, onAbort } from '../../system/timing.js';
+import { observeServers } from '../services/observe.js';
 import { ServiceError } from '../services/service.js';
 import { Supervisor } from '../services/supervisor.js';
 import type { TaskNode } from './graph.js';
@@ -19,6 +21,7 @@ interface Entry {
   /** The task that needed it first. */
   neededBy: TaskNode;
   supervisor?: Supervisor;
+  observer?: Observer;
   began: number;
 }
 
@@ -54,7 +57,7 @@ export class ServicePool {
   private stops = Promise.resolve();
 
   constructor(
-    order: readonly TaskNode[],
+    private readonly order: readonly TaskNode[],
     private run: Run,
     private readonly lifetime: 'run' | 'watch',
   ) {
@@ -69,6 +72,10 @@ export class ServicePool {
   /** The services that a task will get. One that stands behind a skipped task is not among them. */
   neededBy(node: TaskNode): TaskNode[] {
     return servicesBefore(node, (group) => this.run.settled.hasRun(group));
+  }
+
+  logsOf(node: TaskNode): Observer[] {
+    return this.neededBy(node).flatMap((service) => this.entries.get(service)?.observer ?? []);
   }
 
   /** Starts what a task needs, and resolves when all of that is ready, or any has failed. */
@@ -204,17 +211,23 @@ export class ServicePool {
     entry.captured = (await this.lease(node)).captured;
     const context = forWorkOf(node, inFolderOf(node, run.context), entry.captured);
     const service = await (node.task.service as ServiceDeclaration).resolve(context);
-    run.signal.throwIfAborted();
-    entry.failed.signal.throwIfAborted();
+    const users = this.order.filter((one) => servicesBefore(one).includes(node));
+    const observer = await observeServers(
+      service.start,
+      context,
+      users.map(({ task }) => task.test ?? true),
+    );
+    if (run.signal.aborted || entry.failed.signal.aborted) return observer?.discard();
 
     const args = argsOf(node, run);
     const output = run.outputs.labelled(node.name);
     const supervisor = new Supervisor(
-      [{ ...service, args, output, isAlone: servesAlone(node, run) }],
+      [{ ...service, args, output, observer, isAlone: servesAlone(node, run) }],
       { context, reporter: run.reporter },
       node.name,
     );
     entry.supervisor = supervisor;
+    entry.observer = observer;
     entry.began = now();
     onAbort(supervisor.failure, () => this.fail(node, entry, supervisor.failure.reason as ServiceError));
     run.listener.starting(node);

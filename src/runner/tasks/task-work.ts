@@ -49,6 +49,7 @@ export function workOf(node: TaskNode, context: Context, run: Run, pool: Service
     properties: () => [...given.keys(), ...settled.propertiesBefore(node)],
     hasOneGuard: test !== undefined,
     services: test === undefined ? undefined : pool?.neededBy(node).map((one) => describeService(one, run)),
+    serverLogs: () => pool?.logsOf(node) ?? [],
     version1: {
       properties: given,
       functionText: () => identityOf({ actions }),

@@ -16,6 +16,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { isInside } from '../files/paths.js';
 import { uniqueSuffix } from '../files/write.js';
+import { orElse } from '../or-else.js';
 import { readVariable, type Environment } from '../process/environment.js';
 import { parseLog, type Observed } from './log.js';
 import { createConflictTest } from './in-process/conflicts.js';
@@ -28,8 +29,12 @@ export type { Observed };
 export interface Observer {
   /** What to add to a command's variables. */
   variablesFor(env: Environment): Environment;
-  /** Reads the log and removes it. Undefined if the work has removed it first. */
-  finish(): Observed | undefined;
+  /** The log so far. */
+  read(): string;
+  /** Reads the log, after those of `earlier`, and removes it. Undefined if the work has removed it first. */
+  finish(earlier?: readonly Observer[]): Observed | undefined;
+  /** Removes the log unread. */
+  discard(): void;
 }
 
 function observersIn(env: Environment): [root: string, log: string][] {
@@ -89,11 +94,13 @@ export function startObserver(
         [VARIABLE]: JSON.stringify([...observersIn(env), [realRoot, log]]),
       };
     },
-    finish() {
+    read: () => orElse(() => readFileSync(log, 'utf8'), ''),
+    discard: () => orElse(() => rmSync(log), undefined),
+    finish(earlier = []) {
       try {
         const text = readFileSync(log, 'utf8');
         rmSync(log);
-        return parseLog(text, respell);
+        return parseLog([...earlier.map((one) => one.read()), text].join('\n'), respell);
       } catch {
         return undefined;
       }

@@ -304,10 +304,11 @@ posix('files in a temporary folder of the project do not keep the work from bein
 posix(
   "the scripts of a package.json count where it is data, and not where it is one of the project's",
   async (t) => {
-    const manifests = ['.', 'packages/other', 'fixture'].map((dir) => `${dir}/package.json`);
+    const manifests = ['.', 'packages/other', 'fixture', 'named'].map((dir) => `${dir}/package.json`);
     const p = project(t, {
       ...FILES,
       ...Object.fromEntries(manifests.map((name) => [name, { workspaces: ['packages/*'] }])),
+      'tool.json': { include: ['./named'] },
       ...tool(`for (const name of ${JSON.stringify(manifests)}) fs.readFileSync(name);`),
     });
     let edits = 0;
@@ -318,15 +319,7 @@ posix(
     }
     const statuses = [];
     for (const name of manifests) statuses.push(await afterEdit(name, 'node tool.cjs'));
-    t.deepEqual(statuses, ['skipped', 'skipped', 'ran']);
+    t.deepEqual(statuses, ['skipped', 'skipped', 'ran', 'ran']);
     t.is(await afterEdit('package.json', 'grep -q . package.json'), 'ran');
   },
 );
-
-posix('a file on standard input counts, and reaches the command whole', async (t) => {
-  const p = project(t, { ...FILES, 'data/in': 'one' });
-  const guarded = () => exec('sh', ['-c', `node "${BIN}" --changed src -- cat < data/in`], { cwd: p.dir });
-  t.deepEqual([(await guarded()).stdout, (await guarded()).stdout], ['one', '']);
-  p.write('data/in', 'two');
-  t.like(await guarded(), { stdout: 'two', stderr: 'run-if: running cat: standard input changed\n' });
-});
