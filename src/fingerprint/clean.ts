@@ -2,8 +2,8 @@
 import { resolve } from 'node:path';
 import { namesOf } from '../system/files/contents/differences.js';
 import { createNameTest } from '../system/files/select/fileset-rules.js';
-import { hashAt } from '../system/files/contents/snapshot.js';
-import { pathsOf, placesOf } from '../system/files/select/listing.js';
+import { hashesOf } from '../system/files/contents/snapshot.js';
+import { pathsOf } from '../system/files/select/listing.js';
 import { isInside } from '../system/files/paths.js';
 import { projectRoot } from '../system/files/project/workspace.js';
 import { removePaths } from './cache/outputs.js';
@@ -89,14 +89,14 @@ export async function cleanCompanions(check: Check): Promise<void> {
     !written.has(name) && stemsOf(name).some((stem) => written.has(stem));
   const suspects = new Set(pathsOf(outputs).filter(isSuspect));
   if (suspects.size === 0) return;
-  const places = placesOf(outputs);
+  const now = hashesOf(outputs);
   const { made, mayDelete } = await createTests(check);
   const stale = (await otherWork(path, request))
     .filter(({ isAlike }) => isAlike)
     .flatMap((other) => {
       const [theirs, left] = [new Set(other.made), other.files('outputs')];
       const isReplaced = (stem: string): boolean =>
-        written.has(stem) && theirs.has(stem) && left.get(stem) !== hashAt(outputs, places.get(stem) ?? 0);
+        written.has(stem) && theirs.has(stem) && left.get(stem) !== now(stem);
       return other.made.filter((name) => suspects.has(name) && stemsOf(name).some(isReplaced));
     });
   removePaths(

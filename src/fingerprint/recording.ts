@@ -7,6 +7,7 @@ import { isCached } from './options.js';
 import { messageOf } from '../system/condition-error.js';
 import { differences } from '../system/files/contents/differences.js';
 import type { FolderWatcher } from '../system/files/folder-watcher.js';
+import { relativeName } from '../system/files/paths.js';
 import { pathsOf } from '../system/files/select/listing.js';
 import { withoutOthersFiles } from './sources/shared-outputs.js';
 import type { Observed } from '../system/observe/observer.js';
@@ -22,6 +23,9 @@ export interface WorkResult {
   usedList: boolean;
   /** Whether other work has run on the same outputs at the same time. */
   isShared: () => boolean;
+  /** A file that had changed since one of its servers read it. */
+  outdatedInServer?: string;
+  isWatched?: boolean;
   /** The properties that it read, each with the first value that it got. */
   reads: ReadonlyMap<string, string | undefined>;
   /** Those among them that do not count under `implicit: false`. */
@@ -59,6 +63,11 @@ async function recordSuccess(
   const { options, parts } = request;
   if (edit !== undefined) return warnOfRerun(check, edit, parts ? undefined : REWRITES_HINT);
   if (result.isShared()) return warnOfRerun(check, 'another run wrote to the same outputs at the same time');
+  if (result.outdatedInServer !== undefined) {
+    const name = relativeName(request.context.baseDir, result.outdatedInServer);
+    // A watch keeps its servers up through every edit, on purpose.
+    return result.isWatched ? undefined : warnOfRerun(check, `${name} changed after a server had read it`);
+  }
   const lost = parts || check.isForced || check.needsClean ? undefined : findLostOutput(check, review);
   if (lost !== undefined && check.record) {
     await writeRecord(path, { ...check.record, hasLostOutput: true });

@@ -99,6 +99,7 @@ export class TrackedWork {
   /** By the path of each record. */
   private readonly slots = new Map<string, Slot>();
   private observer: Observer | undefined;
+  private outdatedInServer: string | undefined;
 
   constructor(
     private readonly described: DescribedWork,
@@ -234,6 +235,7 @@ export class TrackedWork {
       if (slot.check) slot.recording = await startRecording(slot.check, this.watcher);
     }
     if (![...this.slots.values()].some(({ check }) => check && isObserved(check.request))) return;
+    for (const log of this.described.work.serverLogs?.() ?? []) this.outdatedInServer ??= log.findOutdated();
     try {
       this.observer = await observe(this.described, this.disk);
     } catch (error) {
@@ -260,7 +262,8 @@ export class TrackedWork {
     this.disk.drop();
     const observed = this.observer?.finish(this.described.work.serverLogs?.());
     const reads = withInnerVariables(given.reads, observed?.variables ?? [], this.described.context);
-    const result = { ...given, reads };
+    const isWatched = this.settings.onFingerprint !== undefined;
+    const result = { ...given, reads, isWatched, outdatedInServer: this.outdatedInServer };
     for (const [path, slot] of this.slots) {
       // Another run may have recorded outputs that this one has since overwritten.
       const wasOverlapped = stampOf(path) !== undefined;

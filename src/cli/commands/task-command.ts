@@ -6,6 +6,7 @@ import { inOrder, TaskGraph, type TaskNode } from '../../runner/tasks/graph.js';
 import { toJobs } from '../../runner/tasks/run.js';
 import type { WatchResult } from '../../runner/watch/loop.js';
 import { ConditionError } from '../../system/condition-error.js';
+import { configSources } from '../../system/files/project/loaded-scripts.js';
 import { loadedSources } from '../../system/files/project/own-modules.js';
 import { nearest } from '../../system/text/spelling.js';
 import type { Invocation } from '../parse/args.js';
@@ -66,10 +67,13 @@ function readNames({ words }: Invocation): string[] {
   throw usage(`unknown option ${flag}. ${advice}`);
 }
 
-function loadInItsFolder(path: string): Promise<Record<string, unknown>> {
+async function loadInItsFolder(path: string): Promise<Record<string, unknown>> {
   process.chdir(dirname(path));
+  // Its modules are noted before any can be edited, and those with computed names before a task can load more.
   loadedSources([path]);
-  return loadConfig(path);
+  const exports = await loadConfig(path);
+  configSources([path], process.cwd());
+  return exports;
 }
 
 /** The config's tasks and the package scripts that were named, with the names that patterns stand for. */

@@ -1,21 +1,13 @@
 // What makes a restore unlike a run, so that the work has to run although the cache has an entry for it.
 import { resolve } from 'node:path';
 import { warnOnce } from '../../core/output/warnings.js';
-import { hashAt } from '../../system/files/contents/snapshot.js';
-import { placesOf } from '../../system/files/select/listing.js';
+import { hashesOf } from '../../system/files/contents/snapshot.js';
 import type { Check } from '../check.js';
 import type { Notes } from '../records/notes.js';
 import { otherWork } from '../records/other-work.js';
 import { hasStateName } from '../sources/file-kinds.js';
 import { gitTests } from '../sources/undeclared.js';
 import type { Item, Manifest } from './manifest.js';
-
-type Files = NonNullable<Notes['last']>['outputs'];
-
-function hashesOf(files: Files): (path: string) => string | undefined {
-  const places = placesOf(files);
-  return (path) => (places.has(path) ? hashAt(files, places.get(path) ?? 0) : undefined);
-}
 
 /**
  * Whether a run might delete one of these outputs, which are neither in the entry nor the work's own. Only a run can

@@ -15,8 +15,7 @@ import { dirname, posix, resolve } from 'node:path';
 import { codeOf } from '../../system/condition-error.js';
 import { namesOf, type Contents } from '../../system/files/contents/differences.js';
 import { createNameTest } from '../../system/files/select/fileset-rules.js';
-import { placesOf } from '../../system/files/select/listing.js';
-import { hashAt } from '../../system/files/contents/snapshot.js';
+import { hashesOf } from '../../system/files/contents/snapshot.js';
 import { ancestors, isInside, relativeName } from '../../system/files/paths.js';
 import { lstatIfExists } from '../../system/files/stat.js';
 import { storeDir } from '../records/store.js';
@@ -40,7 +39,7 @@ export function createLinkFinder(baseDir: string): (path: string) => string | un
 
 /** The files, links and empty folders of the outputs. What lies behind a link belongs to that link. */
 export function itemsOf(outputs: Contents, baseDir: string): Item[] {
-  const places = placesOf(outputs);
+  const hashOf = hashesOf(outputs);
   const findLink = createLinkFinder(baseDir);
   return namesOf(outputs)
     .sort()
@@ -57,7 +56,7 @@ export function itemsOf(outputs: Contents, baseDir: string): Item[] {
           path,
           mode: stats.mode & 0o777,
           size: stats.size,
-          hash: hashAt(outputs, places.get(path) ?? 0),
+          hash: hashOf(path) ?? '',
         },
       ];
     });
@@ -120,7 +119,7 @@ function move(from: string, to: string): void {
 
 /** Moves in the items that differ from `current`. Their files are in `aside`. */
 export function moveIn(items: readonly Item[], aside: Scratch, current: Contents, baseDir: string): void {
-  const places = placesOf(current);
+  const hashNow = hashesOf(current);
   const findLink = createLinkFinder(baseDir);
   for (const [index, item] of items.entries()) {
     const path = resolve(baseDir, item.path);
@@ -142,12 +141,7 @@ export function moveIn(items: readonly Item[], aside: Scratch, current: Contents
       symlinkSync(item.target, path);
       continue;
     }
-    const place = places.get(item.path);
-    const isSame =
-      there?.isFile() &&
-      place !== undefined &&
-      hashAt(current, place) === item.hash &&
-      (there.mode & 0o777) === item.mode;
+    const isSame = there?.isFile() && hashNow(item.path) === item.hash && (there.mode & 0o777) === item.mode;
     if (isSame) continue;
     chmodSync(aside(index), item.mode & 0o777);
     move(aside(index), path);

@@ -3,6 +3,8 @@ import { resolve } from 'node:path';
 import { isInside } from '../../system/files/paths.js';
 import { count, formatDuration } from '../../system/text/units.js';
 import { statesOf } from '../../system/files/contents/differences.js';
+import { hashesOf, hashOf } from '../../system/files/contents/snapshot.js';
+import { createPacer } from '../../system/timing.js';
 import { withDependencies, type Check } from '../check.js';
 import type { Fingerprint } from '../fingerprint.js';
 import { noteRun, readNotes, writeNotes, type Notes } from '../records/notes.js';
@@ -45,18 +47,24 @@ interface Candidate {
   properties: Map<string, string | undefined>;
 }
 
-/** The outputs of a Grunt target go by its sources, so a file that it has made may be there and no longer among them. */
-async function stillOwn(
-  made: readonly string[],
+/** The outputs of a Grunt target go by its sources. These files are no longer among them, and are as it last left them. */
+async function formerOutputs(
+  notes: Notes,
   present: ReadonlyMap<string, string>,
-  { path, request }: Check,
+  { path, request, record }: Check,
 ): Promise<string[]> {
-  const kept = made.filter((name) => present.has(name));
-  if (!request.parts || kept.length === made.length) return kept;
-  const theirs = new Set((await otherWork(path, request)).flatMap((other) => other.made));
-  const isThere = (name: string): unknown =>
-    request.disk.statIfAllowed(resolve(request.context.baseDir, name));
-  return made.filter((name) => present.has(name) || (!theirs.has(name) && isThere(name)));
+  const last = (record ?? notes.last)?.outputs;
+  const names = request.parts ? notes.made.filter((name) => !present.has(name)) : [];
+  if (!last || names.length === 0) return [];
+  const theirs = new Set((await otherWork(path, request)).flatMap(({ made }) => made));
+  const [was, pacer] = [hashesOf(last), createPacer(request.signal)];
+  const former: string[] = [];
+  for (const name of names.filter((one) => !theirs.has(one))) {
+    const file = resolve(request.context.baseDir, name);
+    const stats = request.disk.statIfAllowed(file);
+    if (stats?.isFile() && (await hashOf(file, stats.size, { pacer })) === was(name)) former.push(name);
+  }
+  return former;
 }
 
 async function restoreEntry(
@@ -83,7 +91,10 @@ async function restoreEntry(
   if (Object.entries(beside).some(([name, state]) => present.get(name) !== state)) return undefined;
   const restoring = new Set(items.map((item) => item.path));
   const wanted = new Set([...restoring, ...Object.keys(beside)]);
-  const own = new Set(await stillOwn(notes.made, present, check));
+  const own = new Set([
+    ...notes.made.filter((name) => present.has(name)),
+    ...(await formerOutputs(notes, present, check)),
+  ]);
   const surplus = [...own].filter((name) => !wanted.has(name));
   const others = [...present.keys()].filter((name) => !wanted.has(name) && !own.has(name));
   if (await mayBeLeftovers(others, notes, manifest, check)) return undefined;

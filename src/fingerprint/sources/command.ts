@@ -3,9 +3,9 @@ import { dirname } from 'node:path';
 import { readManifest } from '../../system/files/project/package-json.js';
 import { identityOf } from '../../core/text-form.js';
 import type { DiskView } from '../../system/files/disk-view.js';
-import { hasComputedImport, loadedScripts } from '../../system/files/project/loaded-scripts.js';
-import { loadedSources, sourcesOnDisk, type Sources } from '../../system/files/project/own-modules.js';
-import { isInside, relativeName } from '../../system/files/paths.js';
+import { configSources } from '../../system/files/project/loaded-scripts.js';
+import { sourcesOnDisk } from '../../system/files/project/own-modules.js';
+import { relativeName } from '../../system/files/paths.js';
 import { describeCommand } from '../../system/process/command.js';
 import { projectRoot } from '../../system/files/project/workspace.js';
 import { escapeRegExp } from '../../system/text/quote.js';
@@ -39,16 +39,6 @@ function withoutRoot(entry: Entry, root: string): Entry {
   return { ...entry, value: entry.value?.replace(pattern, '\0') };
 }
 
-/** A config and its modules. If their text does not name them all, so are the project's other loaded scripts. */
-function definitionsOf(files: readonly string[], root: string, disk: DiskView): Sources {
-  const named = loadedSources(files);
-  const isOpen = [...named.values()].some((text) =>
-    disk.remember('computed import', text, () => hasComputedImport(text)),
-  );
-  if (!isOpen) return named;
-  return loadedSources([...files, ...loadedScripts().filter((path) => isInside(disk.realPath(root), path))]);
-}
-
 async function serviceEntries(services: readonly DescribedWork[], disk: DiskView): Promise<Entry[]> {
   const entries: Entry[] = [];
   for (const service of services) {
@@ -71,7 +61,8 @@ export async function commandEntries(described: DescribedWork, disk: DiskView): 
   const calls = await callsOf(described, disk);
   const root = projectRoot(baseDir, disk);
   // All that a config says about commands is in their words by now, but a function may use any of it at any time.
-  const definitions = definitionsOf(functions.length > 0 ? definedIn : [], root, disk);
+  const definitions =
+    functions.length > 0 ? configSources(definedIn, disk.realPath(root)) : new Map<string, string>();
   // A server never ends, so only its text can show which edits call for a restart.
   const scripts = sourcesOnDisk(work.neverEnds ? calls.scriptFiles : []);
 

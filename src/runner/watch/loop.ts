@@ -1,11 +1,14 @@
-import { isAbsolute } from 'node:path';
+import { dirname, isAbsolute } from 'node:path';
 import { type Test } from '../../core/condition.js';
 import type { Context } from '../../core/context.js';
 import type { Reporter } from '../../core/output/reporter.js';
 import { say } from '../../core/output/say.js';
 import type { DescribedWork } from '../../fingerprint/work.js';
 import { codeOf, messageOf } from '../../system/condition-error.js';
-import { loadedSources, readText, type Sources } from '../../system/files/project/own-modules.js';
+import { DiskView } from '../../system/files/disk-view.js';
+import { configSources } from '../../system/files/project/loaded-scripts.js';
+import { readText, type Sources } from '../../system/files/project/own-modules.js';
+import { projectRoot } from '../../system/files/project/workspace.js';
 import { displayPath } from '../../system/files/paths.js';
 import { deferSignals, onEndingSignal } from '../../system/process/ending/signals.js';
 import { printable } from '../../system/text/quote.js';
@@ -95,7 +98,10 @@ class Loop {
       onFault: (code) => say(context, describeFault(code)),
       isOwn: (path) => selfWrites.isOwn(path),
     });
-    this.sources = new Map([...loadedSources(config === undefined ? [] : [config]), ...valueFiles]);
+    const disk = new DiskView();
+    const code =
+      config === undefined ? [] : configSources([config], disk.realPath(projectRoot(dirname(config), disk)));
+    this.sources = new Map([...code, ...valueFiles]);
     const asLoaded = [...this.sources].map(([file, value]) => ({ label: file, file, value }));
     const onDisk = () => Promise.resolve(asLoaded.map((one) => ({ ...one, value: readText(one.file) })));
     this.changes.set(CONFIG, entriesBaseline(asLoaded, onDisk));

@@ -28,7 +28,8 @@ export interface Observed {
   unseenScripts: Set<string>;
 }
 
-type Line = [event: Event, pid: number, text: string];
+/** What run-if itself adds has no time. */
+export type Line = [event: Event, pid: number, text: string, time?: number];
 
 function parseLine(line: string): Line[] {
   try {
@@ -38,8 +39,15 @@ function parseLine(line: string): Line[] {
   }
 }
 
-export function parseLog(log: string, respell: (path: string) => string): Observed {
-  const lines = log.split('\n').flatMap(parseLine);
+export const parseLines = (log: string): Line[] => log.split('\n').flatMap(parseLine);
+
+/** A server's store or lock file changes with each use, so only the writing of it is kept. */
+export function withoutOwnReads(lines: readonly Line[]): Line[] {
+  const own = new Set(lines.filter(([event]) => event === 'write').map(([, , path]) => path));
+  return lines.filter(([event, , path]) => event === 'write' || event === 'remove' || !own.has(path));
+}
+
+export function summarise(lines: readonly Line[], respell: (path: string) => string): Observed {
   const linesOf = (wanted: Event): Line[] => lines.filter(([event]) => event === wanted);
   const managers = new Set(linesOf('manager').map(([, pid]) => pid));
   const sets = new Map<Event, Set<string>>();

@@ -17,8 +17,9 @@ import { join, resolve } from 'node:path';
 import { isInside } from '../files/paths.js';
 import { uniqueSuffix } from '../files/write.js';
 import { orElse } from '../or-else.js';
+import { atExit } from '../process/ending/at-exit.js';
 import { readVariable, type Environment } from '../process/environment.js';
-import { parseLog, type Observed } from './log.js';
+import { parseLines, summarise, withoutOwnReads, type Line, type Observed } from './log.js';
 import { createConflictTest } from './in-process/conflicts.js';
 import type { Event } from './in-process/tools.js';
 import { installPreload, VARIABLE } from './preload.js';
@@ -29,8 +30,10 @@ export type { Observed };
 export interface Observer {
   /** What to add to a command's variables. */
   variablesFor(env: Environment): Environment;
-  /** The log so far. */
-  read(): string;
+  /** For a server: the log so far. */
+  soFar(): Line[];
+  /** For a server: a file that has changed since it first read it, and whose old contents it may still hold. */
+  findOutdated(): string | undefined;
   /** Reads the log, after those of `earlier`, and removes it. Undefined if the work has removed it first. */
   finish(earlier?: readonly Observer[]): Observed | undefined;
   /** Removes the log unread. */
@@ -79,6 +82,13 @@ export function startObserver(
   });
   const respell = (path: string): string =>
     path.startsWith(realRoot) && isInside(realRoot, path) ? root + path.slice(realRoot.length) : path;
+  const read = (): Line[] | undefined => orElse(() => parseLines(readFileSync(log, 'utf8')), undefined);
+  const soFar = (): Line[] => withoutOwnReads(read() ?? []);
+  const withdraw = atExit(discard);
+  function discard(): void {
+    withdraw();
+    orElse(() => rmSync(log), undefined);
+  }
   const conflicts = createConflictTest({ existsSync, readFileSync, statSync }, resolve);
   return {
     variablesFor(env) {
@@ -94,16 +104,20 @@ export function startObserver(
         [VARIABLE]: JSON.stringify([...observersIn(env), [realRoot, log]]),
       };
     },
-    read: () => orElse(() => readFileSync(log, 'utf8'), ''),
-    discard: () => orElse(() => rmSync(log), undefined),
+    soFar,
+    findOutdated() {
+      const reads = soFar().filter(([event]) => event === 'read');
+      const readAt = new Map(reads.map(([, , path, time = Infinity]) => [path, time]));
+      const outdated = [...readAt].find(
+        ([path, time]) => Math.floor(orElse(() => statSync(path).ctimeMs, 0)) > time,
+      );
+      return outdated && respell(outdated[0]);
+    },
+    discard,
     finish(earlier = []) {
-      try {
-        const text = readFileSync(log, 'utf8');
-        rmSync(log);
-        return parseLog([...earlier.map((one) => one.read()), text].join('\n'), respell);
-      } catch {
-        return undefined;
-      }
+      const own = read();
+      discard();
+      return own && summarise([...earlier.flatMap((one) => one.soFar()), ...own], respell);
     },
   };
 }

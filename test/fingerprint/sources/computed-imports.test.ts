@@ -1,6 +1,7 @@
 import test from 'ava';
 import { project } from '../../helpers/files.js';
 import { gulp, runIf } from '../../helpers/processes.js';
+import { watched } from '../../helpers/watch.js';
 
 const FILES = { 'package.json': {}, 'src/a': '', 'tasks/unused.mjs': '' };
 const LOAD = `import { changed, task } from 'run-if'; import { when } from 'run-if/gulp';
@@ -21,3 +22,29 @@ for (const [name, code, run] of [
     t.deepEqual([await printedWith('one'), await printedWith('two')], ['', 'two\n']);
   });
 }
+
+test('JSON counts too, and what another task loads as it runs does not', async (t) => {
+  const p = project(t, {
+    ...FILES,
+    'tasks/word.json': '"one"',
+    'run-if.config.mjs': `import { changed, task } from 'run-if';
+      const load = (name, options) => import('./tasks/' + name, options);
+      const { default: word } = await load('word.json', { with: { type: 'json' } });
+      export const other = task({ run: () => load('unused.mjs') }), say = task({ if: changed('src'), run: () => console.log(word) });`,
+  }).install();
+  const printed = async (...names) => (await runIf(p, ['task', ...names])).stdout;
+  t.deepEqual([await printed('say'), await printed('other', 'say')], ['one\n', '']);
+  p.write('tasks/word.json', '"two"');
+  t.is(await printed('say'), 'two\n');
+});
+
+test('a watch loads such a module again', async (t) => {
+  const logging = (word) =>
+    `import fs from 'node:fs'; export default () => fs.appendFileSync('log', '${word}\\n');`;
+  const w = watched(t, ['task', '--watch'], {
+    ...FILES,
+    'tasks/used.mjs': logging('one'),
+    'run-if.config.mjs': `${LOAD} export default task({ if: changed('src'), run: work });`,
+  });
+  t.deepEqual([await w.after(), await w.edit('tasks/used.mjs', logging('two'))], [['one'], ['two']]);
+});

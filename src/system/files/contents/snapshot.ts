@@ -25,6 +25,12 @@ export interface Snapshot extends Stamps {
 export const hashAt = ({ hashes }: Pick<Snapshot, 'hashes'>, index: number): string =>
   hashes.slice(index * HASH_LENGTH, (index + 1) * HASH_LENGTH);
 
+/** Returns a function that gives the hash of a file by its path. */
+export function hashesOf(files: Pick<Snapshot, 'paths' | 'hashes'>): (path: string) => string | undefined {
+  const places = placesOf(files);
+  return (path) => (places.has(path) ? hashAt(files, places.get(path) ?? 0) : undefined);
+}
+
 const bytesOf = ({ buffer, byteOffset, byteLength }: Float64Array): Buffer =>
   Buffer.from(buffer, byteOffset, byteLength);
 

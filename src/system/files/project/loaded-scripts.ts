@@ -1,11 +1,12 @@
 // Node has no list of the ES modules that it has loaded, but its debugger announces each script when it is enabled.
+import { createRequire } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { orElse } from '../../or-else.js';
+import { isInside } from '../paths.js';
+import { loadedSources, type Sources } from './own-modules.js';
 
-/** Whether the text has an `import()` of anything but a plain string. */
-export const hasComputedImport = (text: string): boolean =>
-  /\bimport\s*\((?!\s*['"][^'"]*['"]\s*[,)])/.test(text);
+const COMPUTED_IMPORT = /\bimport\s*\((?!\s*['"][^'"]*['"]\s*[,)])/;
 
 function askDebugger(): string[] {
   const session = new (process.getBuiltinModule('node:inspector').Session)();
@@ -17,7 +18,17 @@ function askDebugger(): string[] {
   return places.map((place) => (place.startsWith('file:') ? fileURLToPath(place) : place)).filter(isAbsolute);
 }
 
-let scripts: string[] | undefined;
+/** JSON is no script, but is in this cache however it was imported. */
+const askNode = (): string[] =>
+  [...orElse(askDebugger, []), ...Object.keys(createRequire(import.meta.url).cache)].sort();
 
-/** The scripts that this process had loaded at the first call. What work loads later would differ from run to run. */
-export const loadedScripts = (): string[] => (scripts ??= orElse(askDebugger, []).sort());
+/** As at the first call, since what work loads later would differ from run to run. */
+let loaded: string[] | undefined;
+
+/** A loaded config and its modules. If their text does not name them all, that is all that has been loaded from the real folder `root`. */
+export function configSources(files: readonly string[], root: string): Sources {
+  const named = loadedSources(files);
+  if (![...named.values()].some((text) => COMPUTED_IMPORT.test(text))) return named;
+  loaded ??= askNode();
+  return loadedSources([...files, ...loaded.filter((path) => isInside(root, path))]);
+}

@@ -2,7 +2,7 @@
 import type * as Fs from 'node:fs';
 import type { PlatformPath } from 'node:path';
 
-/** A line of the log is `[event, process id, text]` as JSON. */
+/** A line of the log is `[event, process id, text, time]` as JSON. */
 export type Event =
   | 'read'
   | 'found'
@@ -54,6 +54,7 @@ export function createTools(load: (name: string) => unknown, setting: string): T
   const { stringify } = JSON;
   const { apply } = Reflect;
   const { pid } = process;
+  const { now } = Date;
   const logged = new Set<string>();
   const logs = observers.map(([, file]) => ({ file, waiting: '' }));
   let isListening = false;
@@ -77,10 +78,11 @@ export function createTools(load: (name: string) => unknown, setting: string): T
   }
 
   function log(event: Event, text: string): boolean {
-    const line = `${stringify([event, pid, text])}\n`;
-    if (logged.has(line)) return true;
+    const key = `${event} ${text}`;
+    if (logged.has(key)) return true;
+    const line = `${stringify([event, pid, text, now()])}\n`;
     const isWritten = logs.map((one) => append(one, line)).every(Boolean);
-    if (isWritten) logged.add(line);
+    if (isWritten) logged.add(key);
     return isWritten;
   }
 
