@@ -1,7 +1,8 @@
 // What makes a restore unlike a run, so that the work has to run although the cache has an entry for it.
 import { resolve } from 'node:path';
 import { warnOnce } from '../../core/output/warnings.js';
-import { hashesOf } from '../../system/files/contents/snapshot.js';
+import { hashAt, hashesOf } from '../../system/files/contents/snapshot.js';
+import { pathsOf } from '../../system/files/select/listing.js';
 import type { Check } from '../check.js';
 import type { Notes } from '../records/notes.js';
 import { otherWork } from '../records/other-work.js';
@@ -46,7 +47,7 @@ export async function losesTrackedFile(
 
 /** Whether an incremental tool's state lies outside the outputs, and describes other ones. Its next run would trust that. */
 export function leavesWrongState(
-  items: readonly Item[],
+  { items, beside = {} }: Manifest,
   written: readonly string[],
   notes: Notes,
   { request, record }: Check,
@@ -57,8 +58,12 @@ export function leavesWrongState(
   );
   if (state === undefined || items.length === 0) return false;
   const last = (record ?? notes.last)?.outputs;
-  const was = last && hashesOf(last);
-  if (was && items.every((item) => item.type !== 'file' || was(item.path) === item.hash)) return false;
+  const restoring = new Map(items.map((item) => [item.path, item]));
+  const staysAs = (name: string, hash: string): boolean => {
+    const item = restoring.get(name);
+    return item ? item.type !== 'file' || item.hash === hash : name in beside;
+  };
+  if (last && pathsOf(last).every((name, index) => staysAs(name, hashAt(last, index)))) return false;
   warnOnce(
     context,
     `${work.name} is not restored, as ${state} would be left from another build. Name it among the outputs`,

@@ -98,7 +98,7 @@ async function restoreEntry(
   const surplus = [...own].filter((name) => !wanted.has(name));
   const others = [...present.keys()].filter((name) => !wanted.has(name) && !own.has(name));
   if (await mayBeLeftovers(others, notes, manifest, check)) return undefined;
-  if ((await losesTrackedFile(items, surplus, check)) || leavesWrongState(items, written, notes, check))
+  if ((await losesTrackedFile(items, surplus, check)) || leavesWrongState(manifest, written, notes, check))
     return undefined;
   if (request.dryRun) return restored;
 

@@ -61,6 +61,16 @@ for (const [outputs, status] of [
   });
 }
 
+test('a state file also counts where a restore would only delete outputs', async (t) => {
+  const p = project(t, FILES);
+  const build = builder(p, 'mkdir -p dist; cp src/* dist; ls src > a.tsbuildinfo');
+  await build();
+  p.write('src/b');
+  await build();
+  p.remove('src/b');
+  t.is(await build(), 'ran');
+});
+
 for (const config of ['tool.json', 'src/tsconfig.json']) {
   test(`what only an earlier ${config} asked for does not come back`, async (t) => {
     const p = project(t, { ...FILES, [config]: '{"map":1}' });
