@@ -1,6 +1,6 @@
 import test from 'ava';
 import { project } from '../helpers/files.js';
-import { runIf } from '../helpers/processes.js';
+import { runLine } from '../helpers/lines.js';
 
 const defining = (...names) => `import { defineCondition } from 'run-if';
   ${names
@@ -13,7 +13,7 @@ const defining = (...names) => `import { defineCondition } from 'run-if';
     )
     .join('\n')}`;
 
-const statusOf = async (p, line) => (await runIf(p, line.split(' '))).status;
+const statusOf = async (p, line) => (await runLine(p, line.split(' '))).status;
 
 test("a config's condition wins over a newer condition or flag", async (t) => {
   const p = project(t, {
@@ -56,7 +56,7 @@ test('a config that cannot claim a name is not loaded', async (t) => {
 
 test('a property may have the name of a newer condition', async (t) => {
   const p = project(t, {});
-  const run = (...args) => runIf(p, args);
+  const run = (...args) => runLine(p, args);
   t.like(await run('-Dlogged=1', 'logged && true'), { status: 0, stderr: '' });
   t.like(await run('-Dredis=no', '--quiet', 'redis'), { status: 1, stderr: '' });
   const unset = await run('logged && true');
@@ -70,5 +70,5 @@ test('a property may have the name of a newer condition', async (t) => {
 
 test("a config's condition needs its parentheses", async (t) => {
   const p = project(t, { 'run-if.config.mjs': defining('logged') }).install();
-  t.is((await runIf(p, ['-Dlogged=1', "logged && logged('yes')"])).status, 2);
+  t.is((await runLine(p, ['-Dlogged=1', "logged && logged('yes')"])).status, 2);
 });

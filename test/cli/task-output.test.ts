@@ -1,5 +1,6 @@
 import test from 'ava';
 import { onWindows, project } from '../helpers/files.js';
+import { runLine } from '../helpers/lines.js';
 import { BIN, runIf, startOnTerminal, startRunIf } from '../helpers/processes.js';
 
 const posix = onWindows ? test.skip : test;
@@ -45,6 +46,6 @@ posix('a service as a target gets the arguments, and stays up until a signal', a
 
 test('--list and --graph show services', async (t) => {
   const p = configured(t, WEB);
-  t.regex((await runIf(p, ['task', '--list'])).stdout, /web +Serve \(service\)/);
-  t.regex((await runIf(p, ['task', 'e2e', '--graph'])).stdout, /t0\(\["web"\]\)\n {2}t1\["e2e"\]/);
+  t.regex((await runLine(p, ['task', '--list'])).stdout, /web +Serve \(service\)/);
+  t.regex((await runLine(p, ['task', 'e2e', '--graph'])).stdout, /t0\(\["web"\]\)\n {2}t1\["e2e"\]/);
 });

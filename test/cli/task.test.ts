@@ -1,5 +1,6 @@
 import test from 'ava';
 import { onWindows, project } from '../helpers/files.js';
+import { runLine } from '../helpers/lines.js';
 import { BIN, isAlive, runIf, startOnTerminal, startRunIf, until } from '../helpers/processes.js';
 
 const posix = onWindows ? test.skip : test;
@@ -10,7 +11,7 @@ const PRELUDE = `import fs from 'node:fs';
 
 function configured(t, tasks, files = {}) {
   const p = project(t, { 'run-if.config.mjs': PRELUDE + tasks, ...files }).install();
-  return { ...p, task: (...args) => runIf(p, ['task', ...args]) };
+  return { ...p, task: (...args) => runLine(p, ['task', ...args]) };
 }
 
 const DIAMOND = `export const base = task({ description: 'Prepare "it"', run: [say('base'), condition('fast', true, { value: 'yes' })] });
@@ -124,7 +125,7 @@ posix('a failure ends the commands that are running', async (t) => {
     "export const a = task({ run: 'node hang.cjs; true' }), b = task({ run: 'until test -s pids; do sleep .01; done; exit 3' });",
     HANG,
   );
-  const { status, stderr } = await p.task('a', 'b', '--jobs', '2');
+  const { status, stderr } = await runIf(p, ['task', 'a', 'b', '--jobs', '2']);
   t.regex(stderr, /a +stopped after .*: b failed/);
   t.deepEqual([status, pidsOf(p).filter(isAlive)], [3, []]);
 });
@@ -175,10 +176,10 @@ test('changed guards a task, and a change to its config counts', async (t) => {
     a: '',
   });
   const outputs = [];
-  for (const args of [[], [], ['--force'], []]) outputs.push((await p.task(...args)).stdout);
+  for (const args of [[], [], ['--force'], []]) outputs.push((await runIf(p, ['task', ...args])).stdout);
   t.deepEqual(outputs, ['one\n', '', 'one\n', '']);
   p.write('run-if.config.mjs', p.read('run-if.config.mjs').replace("'one'", "'two'"));
-  t.is((await p.task()).stdout, 'two\n');
+  t.is((await runIf(p, ['task'])).stdout, 'two\n');
 });
 
 const BODY =

@@ -2,6 +2,7 @@ import test from 'ava';
 import { changed, createContext, run, task } from '../../src/index.js';
 import { onWindows, project } from '../helpers/files.js';
 import { rerunsAfter, runOne, withoutCallers } from '../helpers/guarded.js';
+import { runLine } from '../helpers/lines.js';
 import { BIN, runIf, startRunIf, until } from '../helpers/processes.js';
 
 const posix = onWindows ? test.skip : test;
@@ -43,7 +44,7 @@ for (const [name, code, change, reason] of [
 test('RUN_IF_OBSERVE=0 leaves the variables of a command alone', async (t) => {
   const p = project(t, FILES);
   const args = ['--changed', 'src', '--', 'node', '-p', 'process.env.NODE_OPTIONS'];
-  t.is((await runIf(p, args, { env: { RUN_IF_OBSERVE: '0' } })).stdout, 'undefined\n');
+  t.is((await runLine(p, args, { env: { RUN_IF_OBSERVE: '0' } })).stdout, 'undefined\n');
 });
 
 test('what an earlier run has read still counts when a warm cache hides it, also past a failure', async (t) => {
@@ -178,8 +179,8 @@ posix('a skip says that a dependency with no changed has run commands', async (t
 posix('an outer run counts what counts for an inner one that was skipped', async (t) => {
   const { p } = withProgram(t, "fs.readFileSync(data + 'one')", { other: '' });
   const inner = ['--changed', 'src', '--', 'node', 'tool.cjs'];
-  await runIf(p, inner);
-  const outer = async () => (await runIf(p, ['--changed', 'other', '--', 'node', BIN, ...inner])).stderr;
+  await runLine(p, inner);
+  const outer = async () => (await runLine(p, ['--changed', 'other', '--', 'node', BIN, ...inner])).stderr;
   t.regex(await outer(), /skipped node tool.cjs/);
   p.write('data/one', '2');
   t.regex(await outer(), /running node tool.cjs: data\/one changed/);
@@ -188,7 +189,7 @@ posix('an outer run counts what counts for an inner one that was skipped', async
 posix('--explain lists what counted by rule, and the programs that ran unobserved', async (t) => {
   const { p } = withProgram(t, "fs.readFileSync(data + 'one')", { '.toolrc': '' });
   for (let round = 0; round < 2; round++) {
-    const { stderr } = await runIf(p, [
+    const { stderr } = await runLine(p, [
       '--explain',
       '--changed',
       'src',
@@ -256,8 +257,8 @@ posix('a file that a server writes before the work starts is no edit during the 
     'cat',
     'port.json',
   ];
-  t.notRegex((await runIf(p, args)).stderr, /warning/);
-  t.regex((await runIf(p, args)).stderr, /skipped/);
+  t.notRegex((await runLine(p, args)).stderr, /warning/);
+  t.regex((await runLine(p, args)).stderr, /skipped/);
 });
 
 posix('a glob in the command counts its matches, but leaves declared inputs to the short list', async (t) => {

@@ -34,7 +34,8 @@ let queue = Promise.resolve();
 
 /**
  * As `runIf`, but all the lines of a test file take turns in one process, which spares each the start of Node and of
- * the bin. Not for a line that watches, loads a config or .env file, gets a signal or input, or meets another line.
+ * the bin. A config is evaluated only once there. Not for a line that watches, loads a .env file, gets a signal or
+ * input, or has to meet another line.
  */
 export function runLine(p, args, { env = {}, cwd = p.dir } = {}) {
   run ??= startRunner();

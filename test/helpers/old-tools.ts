@@ -15,7 +15,7 @@ export async function pasted(p, [tool, ...args], options = {}) {
 const peer = (p, [tool, ...args], options = {}) => node(p, [peerBin(tool), ...args], options);
 
 /** A test of an old command line. With COMPAT_PEERS set, the real tool from bench/ has to pass it too. */
-export function compat(title, body) {
-  test(title, (t) => body(t, runIf));
+export function compat(title, body, run = runIf) {
+  test(title, (t) => body(t, run));
   if (process.env.COMPAT_PEERS) test(`${title} (the real tool)`, (t) => body(t, peer));
 }

@@ -14,14 +14,8 @@ import { MAPPER_TYPES } from '../../src/core/options/mappers.js';
 import { FILESET_OPTIONS } from '../../src/core/options/structures.js';
 import { project, ROOT } from '../helpers/files.js';
 import { grunt, runIf } from '../helpers/processes.js';
-import { typeErrors } from '../helpers/typescript.js';
+import { blocks, PAGES, read } from './pages.js';
 
-const read = (name) => fs.readFileSync(join(ROOT, name), 'utf8');
-const PAGES = [
-  'README.md',
-  'examples/README.md',
-  ...fs.readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`),
-];
 const REFERENCE = [
   'conditions',
   'files',
@@ -33,11 +27,6 @@ const REFERENCE = [
   'filesets',
   'errors',
 ];
-const blocks = (language, pages = PAGES) =>
-  pages.flatMap((page) =>
-    [...read(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))].map(([, code]) => code),
-  );
-
 /** Splits a command line as sh would, as far as the pages use it. */
 const words = (line) => line.match(/"[^"]*"|\S+/g).map((word) => word.replace(/^"(.*)"$/, '$1'));
 
@@ -77,17 +66,6 @@ test('every topic of the help is named', (t) => {
   for (const topic of TOPICS.keys()) t.true(section.includes(`\`${topic}\``), topic);
 });
 
-test('the TypeScript in the pages compiles', async (t) => {
-  const p = project(t, {
-    ...Object.fromEntries(blocks('ts').map((code, index) => [`block${index}.mts`, code])),
-    'given.d.ts': `declare module 'gulp-*' { export default function plugin(): NodeJS.ReadWriteStream; }
-      declare const compile: () => Promise<void>, e2e: typeof compile, openBrowser: typeof compile, runTests: typeof compile;`,
-  }).install('@types');
-  fs.copyFileSync(join(ROOT, 'examples/runner/run-if.config.ts'), p.path('example.mts'));
-  t.true(blocks('ts').length > 10);
-  t.is(await typeErrors(p, { types: ['node'], skipLibCheck: true }), '');
-});
-
 test('the Gruntfile runs', async (t) => {
   const [code, ...others] = blocks('js');
   const p = project(t, { 'Gruntfile.js': code, 'src/a.js': 'var a = 1;', 'assets/logo.svg': '' });
@@ -97,29 +75,6 @@ test('the Gruntfile runs', async (t) => {
   const { status, stdout } = await grunt(p);
   t.regex(stdout, /skipped copy:assets/);
   t.deepEqual([status, p.read('dist/app.js'), p.exists('dist/logo.svg'), others], [0, 'var a=2;', true, []]);
-});
-
-/** A project whose config is the block of the migration page that starts with this comment. */
-function migrated(t, comment, files) {
-  const config = blocks('ts', ['docs/migration.md']).find((code) => code.startsWith(`// Before: ${comment}`));
-  return project(t, { 'run-if.config.ts': config, ...files }).install();
-}
-
-test("wireit's replacement reruns no task whose inputs came out the same", async (t) => {
-  const p = migrated(t, '"build"', {
-    'package.json': {},
-    'schema/a': '1',
-    'src/a.ts': '',
-    'generate.js': "require('fs').cpSync('src', 'generated', { recursive: true });",
-    'tsconfig.json': {
-      compilerOptions: { outDir: 'dist', rootDir: 'src', lib: ['es5'], types: [] },
-      include: ['src'],
-    },
-  });
-  p.link('node_modules/.bin/tsc', join(ROOT, 'node_modules/typescript/bin/tsc'));
-  t.regex((await runIf(p, ['task', 'build'])).stderr, /2 ran/);
-  p.write('schema/a', '2');
-  t.regex((await runIf(p, ['task', 'build'])).stderr, /1 ran, 1 skipped/);
 });
 
 test('every command line in the pages is understood', async (t) => {

@@ -1,35 +1,44 @@
 import test from 'ava';
 import { chooseScript } from '../../../src/cli/compat/run-script-os.js';
 import { project } from '../../helpers/files.js';
+import { runLine } from '../../helpers/lines.js';
 import { compat } from '../../helpers/old-tools.js';
 import { cleanEnv, runIf } from '../../helpers/processes.js';
 
-compat('if-env compares every variable, in silence', async (t, run) => {
-  const p = project(t);
-  const env = { A: '1', B: 'x ${y}', EMPTY: '' };
-  for (const [args, status] of [
-    [['A=1', 'B=x ${y}', 'EMPTY='], 0],
-    [['A=1', 'B=x'], 1],
-    [['UNSET='], 1],
-    [['A'], 1],
-    [[], 0],
-  ])
-    t.deepEqual(await run(p, ['if-env', ...args], { env }), { status, stdout: '', stderr: '' });
-});
+compat(
+  'if-env compares every variable, in silence',
+  async (t, run) => {
+    const p = project(t);
+    const env = { A: '1', B: 'x ${y}', EMPTY: '' };
+    for (const [args, status] of [
+      [['A=1', 'B=x ${y}', 'EMPTY='], 0],
+      [['A=1', 'B=x'], 1],
+      [['UNSET='], 1],
+      [['A'], 1],
+      [[], 0],
+    ])
+      t.deepEqual(await run(p, ['if-env', ...args], { env }), { status, stdout: '', stderr: '' });
+  },
+  runLine,
+);
 
-compat('is-ci says no only for CI=false, or no sign of CI', async (t, run) => {
-  const p = project(t);
-  const others = Object.keys(cleanEnv()).filter((name) => !/^(path|systemroot)$/i.test(name));
-  const bare = Object.fromEntries(others.map((name) => [name, undefined]));
-  for (const [env, status] of [
-    [{}, 1],
-    [{ CI: 'true' }, 0],
-    [{ CI: '0' }, 0],
-    [{ GITLAB_CI: '1' }, 0],
-    [{ GITLAB_CI: '1', CI: 'false' }, 1],
-  ])
-    t.deepEqual(await run(p, ['is-ci'], { env: { ...bare, ...env } }), { status, stdout: '', stderr: '' });
-});
+compat(
+  'is-ci says no only for CI=false, or no sign of CI',
+  async (t, run) => {
+    const p = project(t);
+    const others = Object.keys(cleanEnv()).filter((name) => !/^(path|systemroot)$/i.test(name));
+    const bare = Object.fromEntries(others.map((name) => [name, undefined]));
+    for (const [env, status] of [
+      [{}, 1],
+      [{ CI: 'true' }, 0],
+      [{ CI: '0' }, 0],
+      [{ GITLAB_CI: '1' }, 0],
+      [{ GITLAB_CI: '1', CI: 'false' }, 1],
+    ])
+      t.deepEqual(await run(p, ['is-ci'], { env: { ...bare, ...env } }), { status, stdout: '', stderr: '' });
+  },
+  runLine,
+);
 
 compat("run-script-os runs this system's script, with its arguments and status", async (t, run) => {
   const scripts = { 'a:default': 'exit 9', [`a:sunos:${process.platform}`]: 'node args.js' };

@@ -1,86 +1,22 @@
-import ava from 'ava';
+import test from 'ava';
 import { randomBytes, randomUUID } from 'node:crypto';
 import fs from 'node:fs';
-import https from 'node:https';
 import net from 'node:net';
-import { buffer } from 'node:stream/consumers';
 import { createMask } from '../../../src/core/output/secrets.js';
-import { changed, createContext, run, task } from '../../../src/index.js';
+import { createContext } from '../../../src/index.js';
 import { project } from '../../helpers/files.js';
-import { runOne } from '../../helpers/guarded.js';
-import { cleanEnv, runIf, startRunIf, until } from '../../helpers/processes.js';
 import { freePort, listen, serve } from '../../helpers/servers.js';
-import { TLS } from '../../helpers/tls.js';
-
-// Some tests have a timeout that a crowd of others would set off.
-const test = ava.serial;
-const TOKEN = 'hunter2-of-the-team';
-const FILES = {
-  'package.json': {},
-  'src/a': 'one',
-  'build.cjs': `require('fs').cpSync('src', 'dist', { recursive: true }); console.log('built');`,
-};
-const LINE = ['--changed', 'src', '--output', 'dist', '--cache', '--', 'node', 'build.cjs'];
-const WRITE = { RUN_IF_CACHE_WRITE: '1' };
-const warningsIn = (text) => text.match(/(?<=warning: ).*/g) ?? [];
-
-async function inThisProcess(p, env) {
-  let stderr = '';
-  const output = { write: (text) => (stderr += text) };
-  const context = createContext({ baseDir: p.dir, output, env: { ...cleanEnv(), ...env } });
-  const guard = changed('src', 'dist', { cache: true });
-  const { status } = await runOne({ context }, guard, 'node build.cjs > built.log', { quiet: false });
-  return { failed: status === 'failed', ran: status === 'ran', stderr };
-}
-
-async function withTheBin(p, env) {
-  const { status, stdout, stderr } = await runIf(p, LINE, { env });
-  return { failed: status !== 0, ran: stdout === 'built\n', stderr };
-}
-
-/** Makes a function that resolves to whether the work ran, and the warnings. It fails unless the outputs are right. */
-const builder =
-  (how) =>
-  async (t, url, env = {}, p = project(t, FILES)) => {
-    const { failed, ran, stderr } = await how(p, {
-      RUN_IF_CACHE_URL: url,
-      RUN_IF_CACHE_TOKEN: TOKEN,
-      RUN_IF_CACHE_TEAM: 'a team',
-      ...env,
-    });
-    t.deepEqual([failed, p.read('dist/a')], [false, p.read('src/a')], stderr);
-    t.false(stderr.includes(TOKEN));
-    t.notRegex(stderr, /\(node:\d+\) /);
-    return { ran, warnings: warningsIn(stderr) };
-  };
-const build = builder(inThisProcess);
-/** For where it matters that the process is new, or that it can exit. */
-const buildWithBin = builder(withTheBin);
-
-const RAN = { ran: true, warnings: [] };
-const RESTORED = { ran: false, warnings: [] };
-
-/** A server's handler, with what it holds and what it was asked. Work's outputs are stored before its lists. */
-function artifacts() {
-  const bodies = new Map();
-  const requests = [];
-  async function handle(request, response) {
-    const { method, url, headers } = request;
-    requests.push({ method, url, authorization: headers.authorization });
-    const key = /artifacts\/(\w+)/.exec(url)[1];
-    if (method === 'PUT') bodies.set(key, await buffer(request));
-    response.writeHead(bodies.has(key) ? 200 : 404).end(method === 'GET' ? bodies.get(key) : '');
-  }
-  return { bodies, requests, handle };
-}
-
-async function startServer(t) {
-  const server = artifacts();
-  return { ...server, url: await serve(t, server.handle) };
-}
-
-const redirectTo = (origin) => (request, response) =>
-  request.resume().on('end', () => response.writeHead(307, { location: origin + request.url }).end());
+import {
+  build,
+  buildWithBin,
+  FILES,
+  RAN,
+  redirectTo,
+  RESTORED,
+  startServer,
+  TOKEN,
+  WRITE,
+} from './remote-builds.js';
 
 test('two projects share through the server, and only one that may write does', async (t) => {
   const { url, bodies, requests } = await startServer(t);
@@ -189,60 +125,6 @@ test('a closed port, a broken connection and a redirect loop each warn once', as
     t.deepEqual((await build(t, url, env)).warnings, [`cannot use the shared cache at ${url}: ${reason}`]);
 });
 
-test('a long chain of redirects draws no warning from Node', async (t) => {
-  t.is((await buildWithBin(t, await serve(t, redirectTo('')))).warnings.length, 1);
-});
-
-test('a silent server is waited for once, by many tasks and by the next process', async (t) => {
-  let connections = 0;
-  const url = `http://127.0.0.1:${await listen(
-    t,
-    net.createServer(() => connections++),
-  )}`;
-  const env = { RUN_IF_CACHE_URL: url, RUN_IF_CACHE_TIMEOUT: '1s', ...WRITE };
-  const p = project(t, FILES);
-  let said = '';
-  const context = createContext({ baseDir: p.dir, env, output: { write: (text) => (said += text) } });
-  for (const name of ['a', 'b', 'c']) {
-    const when = changed('src', `out/${name}`, { cache: true });
-    await run(task({ name, if: when, run: () => p.write(`out/${name}`) }), { context });
-  }
-  t.deepEqual(warningsIn(said), [
-    `cannot use the shared cache at ${url}: no answer in 1 s; it is left alone for 2 min`,
-  ]);
-  t.deepEqual((await buildWithBin(t, url, env, p)).warnings, [
-    `the shared cache at ${url} is left alone, as it gave no answer in the last 2 min`,
-  ]);
-  t.is(connections, 1);
-});
-
-test('a stall in a body or in the TLS handshake times out', async (t) => {
-  const inBody = await serve(t, (_, response) => response.write('half'));
-  const inHandshake = `https://127.0.0.1:${await listen(t, net.createServer())}`;
-  for (const url of [inBody, inHandshake])
-    t.regex(
-      (await buildWithBin(t, url, { RUN_IF_CACHE_TIMEOUT: '300ms' })).warnings.join(),
-      /no answer in 300 ms/,
-    );
-});
-
-test('a long download says how far it is, and outlasts the timeout while it moves', async (t) => {
-  let isSlow = true;
-  const url = await serve(t, (_, response) => {
-    if (!isSlow) return response.writeHead(404).end();
-    const timer = setInterval(() => (isSlow ? response.write('x') : response.end()), 50);
-    response.on('close', () => clearInterval(timer));
-  });
-  const env = { RUN_IF_CACHE_URL: url, RUN_IF_CACHE_TIMEOUT: '4s' };
-  const { child, done } = startRunIf(project(t, FILES), LINE, { env });
-  t.teardown(() => child.kill());
-  let said = '';
-  child.stderr.on('data', (text) => (said += text));
-  await until(() => /run-if: downloading from the shared cache: \d+ bytes\n/.test(said));
-  isSlow = false;
-  t.notRegex((await done).stderr, /no answer/);
-});
-
 test('an endless download is cut off', async (t) => {
   const url = await serve(t, (_, response) => {
     const more = () => response.write(Buffer.alloc(1024 * 1024));
@@ -266,41 +148,6 @@ test('the token follows a redirect on its own server, and no other', async (t) =
   t.deepEqual([await build(t, url, WRITE), await build(t, url)], [RAN, RESTORED]);
   t.deepEqual(seen, new Set([`Bearer ${TOKEN}`]));
   t.deepEqual(new Set(other.requests.map(({ authorization }) => authorization)), new Set([undefined]));
-});
-
-test('TLS is checked, and is not left for plain HTTP', async (t) => {
-  const plain = await startServer(t);
-  const secure = async (handle) => `https://127.0.0.1:${await listen(t, https.createServer(TLS, handle))}`;
-  const trust = { NODE_EXTRA_CA_CERTS: project(t, { ca: TLS.cert }).path('ca'), ...WRITE };
-  const url = await secure(artifacts().handle);
-  t.deepEqual([await buildWithBin(t, url, trust), await buildWithBin(t, url, trust)], [RAN, RESTORED]);
-  t.regex((await buildWithBin(t, url)).warnings.join(), /self-signed certificate: .* NODE_EXTRA_CA_CERTS$/);
-  const { warnings } = await buildWithBin(t, await secure(redirectTo(plain.url)), trust);
-  t.regex(warnings.join(), /it redirects to something other than https:\/\/$/);
-  t.deepEqual(plain.requests, []);
-});
-
-test('a proxy is used, for plain HTTP and as a tunnel', async (t) => {
-  const forwarding = await startServer(t);
-  const port = await listen(t, https.createServer(TLS, artifacts().handle));
-  const tunnel = net.createServer((socket) =>
-    socket.once('data', () => {
-      const target = net.connect(port, '127.0.0.1').on('error', () => {});
-      socket.write('HTTP/1.1 200 OK\r\n\r\n');
-      socket.pipe(target).pipe(socket);
-    }),
-  );
-  const env = {
-    ...WRITE,
-    http_proxy: forwarding.url,
-    https_proxy: `http://127.0.0.1:${await listen(t, tunnel)}`,
-    no_proxy: '',
-    NO_PROXY: '',
-    NODE_EXTRA_CA_CERTS: project(t, { ca: TLS.cert }).path('ca'),
-  };
-  for (const url of ['http://app.test', 'https://app.test'])
-    t.deepEqual([await buildWithBin(t, url, env), await buildWithBin(t, url, env)], [RAN, RESTORED]);
-  t.regex(forwarding.requests[0].url, /^http:\/\/app\.test\/v8\//);
 });
 
 test('a SOCKS proxy is used', async (t) => {

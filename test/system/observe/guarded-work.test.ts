@@ -1,6 +1,7 @@
 import test from 'ava';
 import { project } from '../../helpers/files.js';
-import { BIN, runIf } from '../../helpers/processes.js';
+import { runLine } from '../../helpers/lines.js';
+import { BIN } from '../../helpers/processes.js';
 
 const FILES = {
   'my app/package.json': { name: 'app', version: '1.0.0' },
@@ -10,7 +11,8 @@ const FILES = {
 };
 const BUILD = ['--', 'node', 'build.cjs'];
 
-const guard = (p, args, env = {}) => runIf(p, ['--changed', 'src', ...args], { cwd: p.path('my app'), env });
+const guard = (p, args, env = {}) =>
+  runLine(p, ['--changed', 'src', ...args], { cwd: p.path('my app'), env });
 
 async function expectNoticed(t, p, args, env = {}) {
   t.like(await guard(p, args, env), { status: 0, stdout: 'one\n' });
