@@ -1,11 +1,11 @@
-// Installs the package as users do, under each package manager and Node version. It needs the registry.
+// Installs the package as users do, under each package manager and Node version. It needs the registry and micromamba.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expectObserved, featureCases } from './feature-cases.js';
-import { check, ENV, folder, freePort, must, pack, ROOT } from './scratch.js';
+import { check, ENV, folder, freePort, installNode, must, pack, ROOT } from './scratch.js';
 
 const tarball = pack();
 const closedPort = await freePort();
@@ -175,12 +175,9 @@ function expectHarmlessCache(dir: string, node: string, temporary: string): void
   expectRun(notAFolder);
 }
 
-const nodeOf = (version: number): string =>
-  must(['npx', '--yes', '--package', `node@${version}`, 'node', '-p', 'process.execPath'], tools).trim();
-
 const installed = folder('npm', MAIN_JOB);
 for (const version of [20, 22, 24]) {
-  const node = nodeOf(version);
+  const node = installNode(version);
   check(`the tarball works on Node ${version}`, () => {
     expectMainJob(installed, node);
   });
@@ -194,7 +191,7 @@ for (const version of [20, 22, 24]) {
 
 for (const version of [22, 24]) {
   check(`on Node ${version}, commands do not inherit the compile cache, and damage to it is harmless`, () => {
-    expectHarmlessCache(installed, nodeOf(version), folder(`temporary-${version}`));
+    expectHarmlessCache(installed, installNode(version), folder(`temporary-${version}`));
   });
 }
 

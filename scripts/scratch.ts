@@ -1,6 +1,6 @@
 import { spawnSync, type SpawnSyncOptions } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
@@ -42,9 +42,26 @@ export function folder(name: string, files: Record<string, string | object> = {}
   return dir;
 }
 
-/** Packs the checkout, or a package from the registry, and returns the tarball's path. */
-export const pack = (spec = ROOT): string =>
-  join(SCRATCH, must(['npm', 'pack', '--silent', spec], SCRATCH).trim().split('\n').at(-1) ?? '');
+/** Packs the checkout, and returns the tarball's path. */
+export const pack = (): string =>
+  join(SCRATCH, must(['npm', 'pack', '--silent', ROOT], SCRATCH).trim().split('\n').at(-1) ?? '');
+
+/** Installs conda-forge's build of a major version of Node, for this machine or for Windows. Returns the program's path. */
+export function installNode(version: number, { forWindows = false } = {}): string {
+  if (spawnSync('micromamba', ['--version']).error)
+    throw new Error('this check needs micromamba on PATH, to install Node');
+  const dir = join(SCRATCH, `node-${version}`);
+  const program = join(dir, forWindows ? 'node.exe' : 'bin/node');
+  const from = [
+    '--override-channels',
+    '-c',
+    'conda-forge',
+    ...(forWindows ? ['--platform', 'win-64', '--no-deps'] : []),
+  ];
+  if (!existsSync(program))
+    must(['micromamba', 'create', '-y', '-p', dir, ...from, `nodejs=${version}`], SCRATCH);
+  return program;
+}
 
 const tally = { passed: 0, failed: 0 };
 process.on('exit', () => {
