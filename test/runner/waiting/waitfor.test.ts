@@ -157,7 +157,8 @@ test('file events come for a path whose folder is missing, or was made again', a
   t.true(events > 0);
 });
 
-test('stable waits for a growing file, even one that keeps an old time', async (t) => {
+// The other tests could hold this process up for so long that the file really is quiet.
+test.serial('stable waits for a growing file, even one that keeps an old time', async (t) => {
   const p = project(t);
   let writes = 0;
   function grow() {
