@@ -31,7 +31,7 @@ export interface GuardedJob extends TrackingSettings, Pick<Evaluation, 'context'
   explain?: boolean;
 }
 
-const isChanged = ({ test }: Finding): boolean => isCondition(test) && test.subject === 'guarded work';
+export const isChanged = ({ test }: Finding): boolean => isCondition(test) && test.subject === 'guarded work';
 
 /** A function may return another `changed` on another day, and a template may name other files. */
 const mayAskOtherwise = (finding: Finding): boolean =>

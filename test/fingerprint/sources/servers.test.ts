@@ -21,21 +21,13 @@ const FILES = {
     process.on('SIGTERM', () => process.exit(fs.appendFileSync('sta' + 'te/own', ' stopped'))); console.log('listening'); setInterval(() => {}, 1000);`,
 };
 
+const SERVED = ['--changed', 'src', '--start', 'node server.cjs', '--until'];
+
 const logsIn = (p) =>
   fs.readdirSync(p.path('tmp'), { recursive: true }).filter((name) => name.endsWith('.log'));
 
 async function withTheBin(p) {
-  const line = [
-    '--changed',
-    'src',
-    '--start',
-    'node server.cjs',
-    '--until',
-    '--logged',
-    'listening',
-    '--then',
-    'echo tested',
-  ];
+  const line = [...SERVED, '--logged', 'listening', '--then', 'echo tested'];
   return (await runLine(p, line, { env: { TMPDIR: p.path('tmp') } })).stdout.includes('tested');
 }
 
@@ -78,18 +70,7 @@ test('a pass is not recorded if the server may still have had the old contents o
 
 test('no log is left by a line that is refused', async (t) => {
   const p = project(t, FILES);
-  const line = [
-    '--changed',
-    'src',
-    '--start',
-    'node server.cjs',
-    '--until',
-    'file:x',
-    '--timeout',
-    'soon',
-    '--then',
-    'echo',
-  ];
+  const line = [...SERVED, 'file:x', '--timeout', 'soon', '--then', 'echo'];
   t.like(await runIf(p, line, { env: { TMPDIR: p.path('tmp') } }), { status: 2 });
   t.deepEqual(logsIn(p), []);
 });

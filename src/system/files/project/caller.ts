@@ -2,7 +2,8 @@ import { dirname, isAbsolute, join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { findPackageDir } from './package-json.js';
 
-const pathOf = (place: string): string => (place.startsWith('file:') ? fileURLToPath(place) : place);
+/** V8 names a script by its path or by its URL. */
+export const pathOf = (place: string): string => (place.startsWith('file:') ? fileURLToPath(place) : place);
 
 let ownCode: string | undefined;
 

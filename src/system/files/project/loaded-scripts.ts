@@ -1,9 +1,9 @@
 // Node has no list of the ES modules that it has loaded, but its debugger announces each script when it is enabled.
 import { createRequire } from 'node:module';
 import { isAbsolute } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { orElse } from '../../or-else.js';
 import { isInside } from '../paths.js';
+import { pathOf } from './caller.js';
 import { loadedSources, type Sources } from './own-modules.js';
 
 const COMPUTED_IMPORT = /\bimport\s*\((?!\s*['"][^'"]*['"]\s*[,)])/;
@@ -15,7 +15,7 @@ function askDebugger(): string[] {
   session.on('Debugger.scriptParsed', ({ params }) => places.push(params.url));
   session.post('Debugger.enable');
   session.disconnect();
-  return places.map((place) => (place.startsWith('file:') ? fileURLToPath(place) : place)).filter(isAbsolute);
+  return places.map(pathOf).filter(isAbsolute);
 }
 
 /** JSON is no script, but is in this cache however it was imported. */
